@@ -1,0 +1,1 @@
+"""Control laws for free-floating manipulators, and the controller node."""

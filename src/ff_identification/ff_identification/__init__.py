@@ -1,0 +1,1 @@
+"""Identification from the angular momentum, and the experiment node."""

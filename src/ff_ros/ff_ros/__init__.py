@@ -1,0 +1,1 @@
+"""What all freefloat nodes share: messages, parameters, QoS and clean shutdown."""
