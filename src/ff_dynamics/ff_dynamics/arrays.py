@@ -1,0 +1,23 @@
+"""The array type, and the one place where shapes are checked."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ff_dynamics.errors import FreefloatError
+
+Array = NDArray[Any]
+
+
+def as_vector(values: ArrayLike, size: int, name: str) -> Array:
+    """`values` as a new vector of `size` finite numbers, or an error that names it."""
+    try:
+        vector = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise FreefloatError(f"{name} must be numbers, not {values!r}.") from None
+    if vector.shape != (size,):
+        raise FreefloatError(f"{name} needs {size} value{'s' * (size != 1)}, not {vector.size}.")
+    if not np.isfinite(vector).all():
+        raise FreefloatError(f"{name} must be finite, not {vector.tolist()}.")
+    return vector

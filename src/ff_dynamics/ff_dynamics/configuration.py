@@ -1,0 +1,71 @@
+"""The terms that depend on joint positions alone. Equations: Nanos & Papadopoulos (2017)."""
+
+from functools import cached_property
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike
+
+from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.robot import Robot
+
+
+class Configuration:
+    """A robot at joint positions q, with zero linear momentum. Terms are in the base frame.
+
+    n counts all moving joints, wheels included. k is 1 for a planar base and 3 for a spatial one.
+
+    Attributes:
+        mass_centre_in_base: The system's mass centre [m], shape (3,).
+        base_mobility: Base twist per unit of spatial momentum with the joints locked, shape
+            (6, 6). It is zero along whatever the table forbids, which is all that "planar" means.
+        velocity_map: Pinocchio's velocity per joint rate at zero momentum, shape (6 + n, n).
+    """
+
+    def __init__(self, robot: Robot, positions: ArrayLike) -> None:
+        self.robot = robot
+        self.positions = as_vector(positions, len(robot.joints), "positions")
+        self.coordinates = robot.coordinates(self.positions)
+        self._full_inertia = inertia = pin.crba(robot.model, robot.data, self.coordinates).copy()
+        free = robot.base_freedom
+        self.base_mobility = free @ np.linalg.solve(free.T @ inertia[:6, :6] @ free, free.T)
+        self.velocity_map = robot.joint_selection.copy()
+        self.velocity_map[:6] = -self.base_mobility @ inertia[:6, robot.velocity_index]
+        first_moment = np.array([inertia[5, 1], inertia[3, 2], inertia[4, 0]])
+        self.mass_centre_in_base = first_moment / inertia[0, 0]
+
+    @cached_property
+    def locked_inertia(self) -> Array:
+        """D [kg m²], the whole system's inertia about its mass centre, shape (k, k). Eq. 1."""
+        axes = self.robot.turning_axes
+        return np.linalg.inv(axes.T @ self.base_mobility[3:, 3:] @ axes)
+
+    @cached_property
+    def coupling_inertia(self) -> Array:
+        """Dq [kg m²], angular momentum per joint rate, shape (k, n). Eq. 1."""
+        return -self.locked_inertia @ self.robot.turning_axes.T @ self.velocity_map[3:6]
+
+    @cached_property
+    def inertia(self) -> Array:
+        """Reduced inertia H [kg m²], shape (n, n). Eq. 12."""
+        return self.velocity_map.T @ self._full_inertia @ self.velocity_map
+
+    @cached_property
+    def arm_inertia(self) -> Array:
+        """The arm's block of H [kg m²]: its inertia while the wheels keep their rates."""
+        return self.inertia[self.robot.arm][:, self.robot.arm]
+
+    def base_rate(self, momentum_in_base: Array, rates: Array) -> Array:
+        """ω = D⁻¹(Rᵀh − Dq q̇) [rad/s], shape (3,). Eq. 1."""
+        return self.base_mobility[3:, 3:] @ momentum_in_base + self.velocity_map[3:6] @ rates
+
+    def momentum_in_base(self, base_rate: Array, rates: Array) -> Array:
+        """Rᵀh = D ω + Dq q̇ [N m s], shape (3,). Eq. 1."""
+        axes = self.robot.turning_axes
+        return axes @ (self.locked_inertia @ axes.T @ base_rate + self.coupling_inertia @ rates)
+
+    def link_poses(self) -> dict[str, pin.SE3]:
+        """Every link's pose in the base frame."""
+        robot = self.robot
+        pin.framesForwardKinematics(robot.model, robot.data, self.coordinates)
+        return {link: robot.data.oMf[robot.frame_of(link)].copy() for link in robot.inertials}

@@ -1,0 +1,121 @@
+"""Cartesian kinematics and dynamics at non-zero momentum. Nanos & Papadopoulos (2017)."""
+
+from functools import cached_property
+
+import numpy as np
+import pinocchio as pin
+
+from ff_dynamics.arrays import Array
+from ff_dynamics.robot import Robot
+from ff_dynamics.state import State
+
+_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+
+
+def task_axes(robot: Robot, pose: bool) -> list[int]:
+    """Which of (x, y, z, rx, ry, rz) a position or a full pose of the tip has."""
+    return [axis for axis in robot.free_axes if pose or axis < 3]
+
+
+class Tip:
+    """The tip in the world frame, and the terms of Hx v̇ + Cx* v + g_x = u (Eq. 28).
+
+    The task has m coordinates: x, y and, for a spatial robot, z; with `pose`, the rotations too.
+    With more arm joints than that, the dynamically consistent inverse stands for J_q⁻¹.
+    Where `clearance` is below `margin`, the inverse fades out along the singular direction
+    instead of growing. Elsewhere, and with no margin, all terms are exact.
+
+    Attributes:
+        position, rotation_tip_to_world: The tip's pose, shapes (3,) and (3, 3).
+        jacobian: Generalized Jacobian J_q, shape (m, a). Eq. 10.
+        velocity: v = J_q q̇ + J_h h, plus what wheels and the drifting mass centre add. Eq. 4.
+    """
+
+    def __init__(self, state: State, *, pose: bool = False, margin: float = 0.0) -> None:
+        self.state, self.margin = state, margin
+        robot, rotation = state.robot, state.rotation_base_to_world
+        self.axes = task_axes(robot, pose)
+        self._in_base = pin.computeFrameJacobian(
+            robot.model, robot.data, state.configuration.coordinates, robot.tip_frame, _ALIGNED
+        )
+        placement = pin.updateFramePlacement(robot.model, robot.data, robot.tip_frame)
+        self.position = state.base_position + rotation @ placement.translation
+        self.rotation_tip_to_world = rotation @ placement.rotation
+        to_world = np.zeros((6, 6))
+        to_world[:3, :3] = to_world[3:, 3:] = rotation
+        self._to_task = to_world[self.axes]
+        full = self._to_task @ self._in_base
+        self.jacobian = full @ state.arm_map
+        drift = np.concatenate([state.mass_centre_velocity, np.zeros(3)])
+        self.velocity = full @ state.velocity + drift[self.axes]
+
+    @cached_property
+    def momentum_jacobian(self) -> Array:
+        """J_h, tip velocity per unit of momentum in the world, shape (m, 3). Eq. 11."""
+        mobility = self.state.configuration.base_mobility[:, 3:]
+        return self._to_task @ self._in_base[:, :6] @ mobility @ self.state.rotation_base_to_world.T
+
+    @property
+    def clearance(self) -> float:
+        """Distance from a dynamic singularity: J_q's least singular value, lengths in arm reaches."""
+        values = self._singular[1]
+        return float(values[-1]) if len(values) == len(self.axes) else 0.0
+
+    @cached_property
+    def inertia(self) -> Array:
+        """Hx, shape (m, m). Eq. 30."""
+        mobility = self.jacobian @ self._acceleration_per_force
+        if self.clearance < self.margin:
+            inertia = self.state.configuration.arm_inertia
+            for direction, value, motion in zip(*self._singular, strict=True):
+                lift = max(self.margin**2 - value**2, 0.0) / (motion @ inertia @ motion)
+                mobility = mobility + lift * np.outer(direction, direction)
+        return np.linalg.inv(mobility)
+
+    @cached_property
+    def inverse(self) -> Array:
+        """J_q⁻¹ = H⁻¹ J_qᵀ Hx, shape (a, m)."""
+        return self._acceleration_per_force @ self.inertia
+
+    @cached_property
+    def bias(self) -> Array:
+        """Cx* v + g_x, the force u that leaves the tip unaccelerated, shape (m,)."""
+        drift_acceleration = self._jacobian_rate @ self.state.velocity
+        return self.inverse.T @ self.state.bias - self.inertia @ drift_acceleration
+
+    @cached_property
+    def coriolis(self) -> Array:
+        """Cx*, shape (m, m). Eq. 31."""
+        jacobian_rate = self._jacobian_rate @ self.state.arm_map
+        return (self.inverse.T @ self.state.coriolis - self.inertia @ jacobian_rate) @ self.inverse
+
+    @cached_property
+    def holding_force(self) -> Array:
+        """g_x, shape (m,). Eq. 32."""
+        return self.bias - self.coriolis @ self.velocity
+
+    @cached_property
+    def _acceleration_per_force(self) -> Array:
+        return np.linalg.solve(self.state.configuration.arm_inertia, self.jacobian.T)
+
+    @cached_property
+    def _singular(self) -> tuple[Array, Array, Array]:
+        """Task directions (rows, in task units), singular values and joint motions (rows)."""
+        scale = np.where(np.array(self.axes) < 3, self.state.robot.reach, 1.0)
+        left, values, right = np.linalg.svd(self.jacobian / scale[:, None], full_matrices=False)
+        return left.T * scale, values, right
+
+    @cached_property
+    def _jacobian_rate(self) -> Array:
+        """Gives J̇_q from `arm_map`, and the rate of the drift term from `drift_velocity`.
+
+        It is the full Jacobian's rate, less the base acceleration that keeps momentum constant.
+        """
+        state = self.state
+        robot, configuration = state.robot, state.configuration
+        arguments = robot.model, robot.data, configuration.coordinates, state.velocity
+        momentum_rate = pin.computeCentroidalMapTimeVariation(*arguments).copy()
+        momentum_rate[3:] += pin.skew(configuration.mass_centre_in_base) @ momentum_rate[:3]
+        rate = pin.frameJacobianTimeVariation(*arguments, robot.tip_frame, _ALIGNED)
+        reaction = self._in_base[:, :6] @ configuration.base_mobility @ momentum_rate
+        return self._to_task @ (rate - reaction)
