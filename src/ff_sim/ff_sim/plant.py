@@ -1,0 +1,153 @@
+"""The simulated robot on its table."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ff_dynamics import Configuration, Robot, State
+from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.rotations import from_quaternion
+from ff_dynamics.thrusters import Thrusters
+from ff_sim import resistance
+from ff_sim.body import FloatingBody
+from ff_sim.settings import SimSettings
+from ff_sim.valves import Valves
+
+GRAVITY = 9.81
+
+
+class Plant:
+    """Integrates the full floating-base equations by RK4, with the effects that are switched on.
+
+    Without `settings`, the robot's own `sim` section applies. Without `start`, those settings say
+    where it starts.
+    """
+
+    def __init__(
+        self, robot: Robot, settings: SimSettings | None = None, start: State | None = None
+    ) -> None:
+        self.robot = robot
+        self.settings = settings = (settings or robot.settings("sim", SimSettings())).resolved()
+        self.time = 0.0
+        self.valves = Valves(robot.settings("thrusters", Thrusters()))
+        downhill = GRAVITY * math.sin(math.radians(settings.tilt_deg)) * robot.planar
+        self.body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]))
+        start = start or starting_state(robot, settings)
+        self.motion = self.body.motion_of(start)
+
+        base = self.body.base_speeds
+        self._units = np.eye(base + len(robot.joints))
+        self._friction = self._per_joint("joint_friction", [j.friction for j in robot.joints])
+        damping = self._per_joint("joint_damping", [j.damping for j in robot.joints])
+        self._damping = np.concatenate([np.zeros(base), damping])
+        self._drag = np.zeros(len(self._units))
+        if robot.planar and settings.drag_time:
+            mass = sum(inertial.mass for inertial in robot.inertials.values())
+            locked = start.configuration.locked_inertia[0, 0]
+            self._drag[:3] = np.array([mass, mass, locked]) / settings.drag_time
+
+    @property
+    def state(self) -> State:
+        """The true state."""
+        return self.body.state_of(self.motion)
+
+    def step(self, torque: Array, duration: float) -> None:
+        """Advance by `duration` [s] with `torque` [N m] commanded on all moving joints."""
+        count = math.ceil(duration / self.settings.max_step - 1e-9)
+        for _ in range(count):
+            self._advance(torque, duration / count)
+        if not np.isfinite(self.motion).all():
+            raise FreefloatError(f"The simulation diverged at {self.time:.3f} s.")
+
+    def bump(self, angular_impulse: ArrayLike) -> None:
+        """Strike the base with an angular impulse [N m s], given in the world frame."""
+        impulse = np.zeros(len(self._units))
+        in_base = self.robot.momentum_vector(angular_impulse) @ self.body.rotation(self.motion)
+        impulse[: self.body.base_speeds] = in_base @ self.robot.base_freedom[3:]
+        self.motion[self.body.speeds] += np.linalg.solve(self.body.terms(self.motion)[0], impulse)
+
+    def generalized_force(self, torque: Array) -> Array:
+        """The force on the speeds that a torque command gives, after the drives' limits."""
+        robot = self.robot
+        if self.settings.torque_limits:
+            torque = np.minimum(np.maximum(torque, -robot.effort_limit), robot.effort_limit)
+        force = np.concatenate([np.zeros(self.body.base_speeds), torque])
+        if self.settings.wheel_saturation:
+            rates = self.body.rates(self.motion)
+            for wheel in robot.wheels:
+                if rates[wheel] * np.sign(torque[wheel]) >= robot.rate_limit[wheel]:
+                    force[self.body.base_speeds + wheel] = 0.0
+        return force
+
+    def _advance(self, torque: Array, step: float) -> None:
+        body, motion = self.body, self.motion
+        force = self.generalized_force(torque)
+        if self.robot.planar:
+            force[:3] += self.valves.mean_wrench(self.time, step)
+        speeds = motion[body.speeds]
+        constraints = self._constraints(speeds, step)
+        if constraints or self._damping.any():
+            inertia, bias = body.terms(motion)
+            force += resistance.resisting_force(
+                inertia, speeds, force - bias, self._damping, constraints, step
+            )
+
+        def slope(at: Array) -> Array:
+            return body.derivative(at, force - self._drag * at[body.speeds])
+
+        first = slope(motion)
+        second = slope(motion + step / 2 * first)
+        third = slope(motion + step / 2 * second)
+        fourth = slope(motion + step * third)
+        self.motion = motion + step / 6 * (first + 2 * (second + third) + fourth)
+        self.motion[3:7] /= math.hypot(*self.motion[3:7])
+        self.time += step
+
+    def _constraints(self, speeds: Array, step: float) -> list[resistance.Constraint]:
+        robot, settings = self.robot, self.settings
+        joints = self._units[self.body.base_speeds :]
+        found = [
+            resistance.friction(unit, limit, step)
+            for unit, limit in zip(joints, self._friction, strict=True)
+            if limit
+        ]
+        stops: list[tuple[Array, float]] = []
+        if settings.end_stops:
+            positions = self.body.positions(self.motion)
+            stops += zip(joints, robot.upper - positions, strict=True)
+            stops += zip(-joints, positions - robot.lower, strict=True)
+        if robot.planar and settings.table_size:
+            room = np.array(settings.table_size) / 2 - settings.base_radius
+            if (np.abs(self.motion[:2]) > room - 0.05).any():
+                along = self.body.rotation(self.motion) @ robot.base_freedom[:3] @ self._units[:3]
+                stops += zip(along[:2], room - self.motion[:2], strict=True)
+                stops += zip(-along[:2], room + self.motion[:2], strict=True)
+        near = 0.05 + 2 * step * np.abs(speeds).max()
+        return found + [resistance.stop(way, gap, speeds, step) for way, gap in stops if gap < near]
+
+    def _per_joint(self, name: str, from_urdf: list[float]) -> Array:
+        values = getattr(self.settings, name) or from_urdf
+        count = len(self.robot.joints)
+        values = as_vector(values * count if len(values) == 1 else values, count, f"sim.{name}")
+        return values * self.settings.friction
+
+
+def starting_state(robot: Robot, settings: SimSettings) -> State:
+    """The state that the `start_` settings describe."""
+    positions = np.clip(0.0, robot.lower, robot.upper)
+    if settings.start_deg:
+        positions[robot.arm] = robot.from_degrees(settings.start_deg, "sim.start_deg")
+    configuration = Configuration(robot, positions)
+    place, rotation, drift = np.zeros(3), robot.level, np.zeros(3)
+    dimensions = 2 if robot.planar else 3
+    if settings.start_pose:
+        pose = as_vector(settings.start_pose, 3 if robot.planar else 7, "sim.start_pose")
+        place[:dimensions] = pose[:dimensions]
+        rotation = robot.rotation_at(pose[2]) if robot.planar else from_quaternion(pose[3:])
+    if settings.start_velocity:
+        drift[:dimensions] = as_vector(settings.start_velocity, dimensions, "sim.start_velocity")
+    momentum = robot.momentum_vector(settings.start_momentum or 0.0)
+    centre = place + rotation @ configuration.mass_centre_in_base
+    return State(configuration, np.zeros(len(positions)), rotation, momentum, centre, drift)
