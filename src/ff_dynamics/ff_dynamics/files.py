@@ -13,16 +13,16 @@ MAX_BYTES = 20_000_000
 FORMAT_VERSION = 1
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int = MAX_BYTES, errors: str = "strict") -> str:
     """The file's text, decoded by its byte-order mark or XML declaration, else as UTF-8."""
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise FileError(path, f"is larger than the limit of {MAX_BYTES // 10**6} MB.")
+        if path.stat().st_size > max_bytes:
+            raise FileError(path, f"is larger than the limit of {max_bytes // 10**6} MB.")
         raw = path.read_bytes()
     except OSError as error:
         raise FileError(path, f"{error.strerror}.") from None
     try:
-        text = raw.decode(_encoding(raw))
+        text = raw.decode(_encoding(raw), errors)
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
         raise FileError(path, f"line {line} is not {error.encoding}. Save it as UTF-8.") from None

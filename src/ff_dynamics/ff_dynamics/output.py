@@ -10,7 +10,14 @@ from ff_dynamics.errors import FileError
 from ff_dynamics.robot import Robot
 
 RESULT_FORMAT_VERSION = 1
-_RESULTS = ("result.json", "report.html", "identified.urdf", "identified.yaml", "trajectory.csv")
+_RESULTS = (
+    "result.json",
+    "report.html",
+    "identified.urdf",
+    "identified.yaml",
+    "trajectory.csv",
+    "residuals.csv",
+)
 
 
 def choose_folder(out: str | Path | None, command: str, robot: Robot, *also: str) -> Path:

@@ -79,7 +79,7 @@ def _mend_links(root: ET.Element) -> Iterator[str]:
     extent = sum(np.linalg.norm(joint.offset) for joint in joints)
 
     def carries_mass(name: str) -> bool:
-        own = inertials[name].mass > 0 or inertials[name].inertia.any()
+        own = inertials[name].mass > 0 or bool(inertials[name].inertia.any())
         return own or any(carries_mass(joint.child) for joint in below[name])
 
     for name, inertial in inertials.items():

@@ -117,6 +117,18 @@ class Robot:
         coordinates[self.velocity_index + 1] = positions
         return coordinates
 
+    def with_wheels(self, arm_values: Array, wheel_values: ArrayLike = 0.0) -> Array:
+        """A vector for all moving joints, or a stack of them, from the arm's and the wheels'."""
+        values = np.empty((*arm_values.shape[:-1], len(self.joints)))
+        values[..., self.arm], values[..., self.wheels] = arm_values, wheel_values
+        return values
+
+    def sampling_range(self) -> tuple[Array, Array]:
+        """The joint limits, cut down to one turn where they span more."""
+        middle = np.clip(0.0, self.lower, self.upper)
+        lower = np.maximum(self.lower, np.minimum(middle - np.pi, self.upper - 2 * np.pi))
+        return lower, np.minimum(self.upper, lower + 2 * np.pi)
+
     def from_degrees(self, values: ArrayLike, name: str) -> Array:
         """Arm positions from a user's degrees, checked. Sliding joints are given in metres."""
         turning = np.array([self.joints[i].kind != "prismatic" for i in self.arm])
@@ -125,12 +137,12 @@ class Robot:
         self.check_range(positions, name)
         return positions
 
-    def check_range(self, arm_positions: Array, name: str) -> None:
-        """Refuse arm positions, shape (a,) or (T, a), that pass a joint limit."""
+    def check_range(self, arm_positions: Array, name: str, slack: float = 0.0) -> None:
+        """Refuse arm positions, shape (a,) or (T, a), that pass a limit by more than `slack`."""
         for index, values in zip(self.arm, np.atleast_2d(arm_positions).T, strict=True):
             joint = self.joints[index]
             for value in (values.min(), values.max()):
-                if not joint.lower - 1e-6 <= value <= joint.upper + 1e-6:
+                if not joint.lower - slack - 1e-6 <= value <= joint.upper + slack + 1e-6:
                     raise FreefloatError(
                         f"{name} takes '{joint.name}' to {value:.4g} rad, outside its limits, "
                         f"{joint.lower:g} to {joint.upper:g}."
@@ -156,8 +168,12 @@ class Robot:
         for link in root.findall("link"):
             if link.attrib["name"] in inertials:
                 inertials[link.attrib["name"]].write(link)
+        return self.with_urdf(serialised(root))
+
+    def with_urdf(self, urdf: str) -> "Robot":
+        """Another model with this robot's wheels, tip and settings."""
         return Robot(
-            serialised(root),
+            urdf,
             wheels=self.wheel_names,
             tip=self.tip,
             planar=self.planar,

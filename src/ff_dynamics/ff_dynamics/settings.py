@@ -61,7 +61,7 @@ class Setting:
         return number
 
 
-def setting(default: Any, description: str, *bounds: float, **options: Any) -> Any:
+def setting(default: Any, description: str, *bounds: Any, **options: Any) -> Any:
     """A dataclass field that carries its `Setting`."""
     return dataclasses.field(
         default=default, metadata={"setting": Setting(default, description, *bounds, **options)}

@@ -55,11 +55,21 @@ class Tip:
         mobility = self.state.configuration.base_mobility[:, 3:]
         return self._to_task @ self._in_base[:, :6] @ mobility @ self.state.rotation_base_to_world.T
 
+    @cached_property
+    def scale(self) -> Array:
+        """The arm's reach [m] for each length of the task, and 1 for each angle, shape (m,)."""
+        return np.array([self.state.robot.reach if axis < 3 else 1.0 for axis in self.axes])
+
     @property
     def clearance(self) -> float:
-        """Distance from a dynamic singularity: J_q's least singular value, lengths in arm reaches."""
+        """J_q's least singular value, with lengths in arm reaches: 0 at a dynamic singularity."""
         values = self._singular[1]
         return float(values[-1]) if len(values) == len(self.axes) else 0.0
+
+    @property
+    def weakest(self) -> Array:
+        """Times a motion of the tip, gives its share along the direction of `clearance`."""
+        return self._singular[0][-1] / self.scale**2
 
     @cached_property
     def inertia(self) -> Array:
@@ -101,9 +111,9 @@ class Tip:
     @cached_property
     def _singular(self) -> tuple[Array, Array, Array]:
         """Task directions (rows, in task units), singular values and joint motions (rows)."""
-        scale = np.where(np.array(self.axes) < 3, self.state.robot.reach, 1.0)
-        left, values, right = np.linalg.svd(self.jacobian / scale[:, None], full_matrices=False)
-        return left.T * scale, values, right
+        scaled = self.jacobian / self.scale[:, None]
+        left, values, right = np.linalg.svd(scaled, full_matrices=False)
+        return left.T * self.scale, values, right
 
     @cached_property
     def _jacobian_rate(self) -> Array:

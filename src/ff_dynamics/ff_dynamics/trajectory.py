@@ -70,6 +70,31 @@ def at_rest(position: Array) -> Sample:
     return Sample(position, np.zeros_like(position), np.zeros_like(position))
 
 
+def progress(
+    time: float, duration: float, ramp_share: float | None = None
+) -> tuple[float, float, float]:
+    """s from 0 to 1, and its two derivatives: a quintic, or a trapezoid of speed with these ramps."""
+    if time >= duration:
+        return 1.0, 0.0, 0.0
+    u = max(time, 0.0) / duration
+    if ramp_share is None:
+        shape = (
+            u**3 * (10 - 15 * u + 6 * u**2),
+            30 * (u * (1 - u)) ** 2,
+            60 * u * (1 - u) * (1 - 2 * u),
+        )
+    else:
+        top = 1 / (1 - ramp_share)
+        slope = top / ramp_share
+        if u < ramp_share:
+            shape = slope * u**2 / 2, slope * u, slope
+        elif u < 1 - ramp_share:
+            shape = top * (u - ramp_share / 2), top, 0.0
+        else:
+            shape = 1 - slope * (1 - u) ** 2 / 2, slope * (1 - u), -slope
+    return shape[0], shape[1] / duration, shape[2] / duration**2
+
+
 def fourier_quintic(sines: Array, cosines: Array, duration: float, times: Array) -> Sample:
     """Eq. 12 of the Cepheus identification paper, at `times` within 0 to `duration` [s].
 
