@@ -1,0 +1,125 @@
+"""For nodes that direct the controller through a task."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from std_msgs.msg import Empty, Float64MultiArray
+from std_srvs.srv import SetBool
+from trajectory_msgs.msg import JointTrajectory
+
+from ff_dynamics.arrays import Array
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.settings import setting
+from ff_dynamics.trajectory import Sample
+from ff_ros import messages, topics
+from ff_ros.running import StackNode
+from ff_ros.silence import Silence
+
+_TICK = 0.1  # s
+_CONTROLLER = "the controller"
+
+
+@dataclass(frozen=True)
+class Patience:
+    """In wall time [s]."""
+
+    sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
+    data_timeout: float = setting(3.0, "Exit if data stop for this long", 0.5, 1e6)
+
+
+class ControllerLink:
+    """Follows the controller's diagnostics, sends it references, and keeps up a heartbeat.
+
+    Once the heartbeat has begun, the controller brakes to a stop if it ends.
+
+    Attributes:
+        status: The values in the controller's latest diagnostics.
+    """
+
+    def __init__(self, node: StackNode, patience: Patience) -> None:
+        self._node, self._patience = node, patience
+        self.status: dict[str, str] = {}
+        self._quiet: dict[str, Silence] = {}
+        self._waiting = Silence(_TICK)
+        self._heard: set[str] = set()
+        self._started = self._asked_for_enable = False
+        self._disabling: Any = None
+        self._heard_controller = self.expect(_CONTROLLER)
+        self._heartbeat = node.create_publisher(Empty, topics.HEARTBEAT, 1)
+        self._trajectories = node.create_publisher(JointTrajectory, topics.JOINT_TRAJECTORY, 10)
+        self._wheels = node.create_publisher(Float64MultiArray, topics.WHEEL_SPEEDS, 10)
+        self._enable = node.create_client(SetBool, topics.ENABLE)
+        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
+        node.every(_TICK, self._on_tick)
+
+    def expect(self, topic: str) -> Callable[[], None]:
+        """Require a steady flow on a topic. Call the returned function for each message."""
+        name = topic if topic == _CONTROLLER else self._node.resolve_topic_name(topic)
+        silence = self._quiet[name] = Silence(_TICK)
+
+        def heard() -> None:
+            self._heard.add(name)
+            silence.end()
+
+        return heard
+
+    def check(self) -> bool:
+        """Whether all data flow and the controller runs. Raises if the task cannot go on."""
+        patience, state = self._patience, self.status.get("state")
+        if state in ("stopping", "fault"):
+            raise FreefloatError(f"The controller stopped: {self.status['fault']}")
+        if self._started:
+            for name, silence in self._quiet.items():
+                if silence.seconds > patience.data_timeout:
+                    raise FreefloatError(f"No data from {name} for {patience.data_timeout:g} s.")
+            if state != "running":
+                raise FreefloatError("The controller was switched off.")
+            if self.status["refusal"]:
+                raise FreefloatError(f"The controller refused: {self.status['refusal']}")
+            return True
+        silent = [name for name in self._quiet if name not in self._heard]
+        if silent and 0 < patience.sensor_timeout < self._quiet[silent[0]].seconds:
+            raise FreefloatError(
+                f"No data came from {' or '.join(silent)} in {patience.sensor_timeout:g} s."
+            )
+        if not silent and 0 < patience.sensor_timeout < self._waiting.seconds:
+            raise FreefloatError(f"The controller never started. {self.status['message']}")
+        if state == "off" and not silent and not self._asked_for_enable:
+            self._asked_for_enable = True
+            self._node.get_logger().warning("Ready. The robot moves once you run `cepheus enable`.")
+        publishers = (self._heartbeat, self._trajectories, self._wheels)
+        matched = all(each.get_subscription_count() for each in publishers)
+        self._started = (
+            state == "running" and not silent and matched and self._enable.service_is_ready()
+        )
+        return self._started
+
+    def send_trajectory(self, names: Sequence[str], times: Array, points: Sample) -> None:
+        """Have the arm follow `points` at `times` [s] from now."""
+        self._trajectories.publish(messages.joint_trajectory(names, times, points))
+
+    def send_wheel_speeds(self, rates: Array) -> None:
+        """Have the wheels ramp to `rates` [rad/s]."""
+        self._wheels.publish(messages.float_array(rates))
+
+    def disable(self) -> bool:
+        """Switch the torque off, if the task has begun. Call until it returns true."""
+        if self._started and self._disabling is None:
+            self._disabling = self._enable.call_async(SetBool.Request(data=False))
+        gone = self._quiet[_CONTROLLER].seconds > self._patience.data_timeout
+        return self._disabling is None or self._disabling.done() or gone
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        if status := messages.status_values(message, "controller"):
+            self.status = status
+            self._heard_controller()
+            if status["state"] != "waiting":
+                self._waiting.end()
+
+    def _on_tick(self) -> None:
+        for silence in (*self._quiet.values(), self._waiting):
+            silence.tick()
+        if self._started and self._disabling is None:
+            self._heartbeat.publish(Empty())

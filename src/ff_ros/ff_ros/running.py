@@ -1,0 +1,100 @@
+"""Starting a node, and ending it cleanly whatever the reason."""
+
+import contextlib
+import gc
+import logging
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ff_dynamics.errors import FreefloatError
+
+_LONGEST_LINGER = 4.0  # s, within the 5 s that `ros2 launch` allows
+
+
+class StackNode(Node):
+    """A node that can end its own process, and that gets a last word before it does."""
+
+    linger = 0.0
+    """Seconds to keep spinning after `on_stop`, so that last messages get out and in."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.finished = False
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        handler = _ToRosLog(self.get_logger())
+        logging.basicConfig(level=logging.INFO, handlers=[handler], force=True)
+
+    def every(self, period: float, callback: Callable[[], None]) -> Any:
+        """A timer on the steady clock, which neither sim time nor a clock change can stop."""
+        return self.create_timer(period, callback, clock=self._steady_clock)
+
+    def on_stop(self) -> None:
+        """Called once at the end, also after a signal or an error, while publishing still works."""
+
+    def must_linger(self) -> bool:
+        """Whether to keep spinning beyond `linger`, for a few seconds at most."""
+        return False
+
+
+def run(make_node: Callable[[], StackNode]) -> NoReturn:
+    """Spin a node until it finishes, fails, or gets SIGINT, SIGTERM or SIGHUP; then exit.
+
+    rclpy's own signal handlers are left out: they invalidate the context before a last zero
+    command could be published. A `FreefloatError` becomes one `error:` line and exit status 1.
+    """
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    executor, node, status = SingleThreadedExecutor(), None, 0
+    try:
+        node = make_node()
+        executor.add_node(node)
+        gc.freeze()  # Otherwise a full collection of the imported modules stalls a loop.
+        while not (signals or node.finished):
+            executor.spin_once(timeout_sec=0.05)
+    except FreefloatError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        status = 1
+    finally:
+        if node is not None:
+            node.on_stop()
+            node.finished = True
+            _linger(node, executor)
+            node.destroy_node()
+        rclpy.try_shutdown()
+    sys.stdout.flush()
+    os._exit(status)  # Python's own exit restores the default handlers, and a late signal kills.
+
+
+def _linger(node: StackNode, executor: SingleThreadedExecutor) -> None:
+    start = needed = time.monotonic()
+    while (now := time.monotonic()) < min(needed + node.linger, start + _LONGEST_LINGER):
+        needed = now if node.must_linger() else needed
+        with contextlib.suppress(FreefloatError):  # The first cause has been told.
+            executor.spin_once(timeout_sec=0.01)
+
+
+class _ToRosLog(logging.Handler):
+    def __init__(self, logger: Any) -> None:
+        super().__init__()
+        self._logger = logger
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # rclpy ties a severity to each calling line, so every severity needs its own.
+        if record.levelno >= logging.ERROR:
+            self._logger.error(record.getMessage())
+        elif record.levelno >= logging.WARNING:
+            self._logger.warning(record.getMessage())
+        else:
+            self._logger.info(record.getMessage())
