@@ -22,6 +22,10 @@ class Valves:
         """Set the duty cycles, −1 to 1, from the next cycle on."""
         self._commanded = np.clip(as_vector(duty, PAIRS, "A thruster command"), -1, 1)
 
+    def close(self) -> None:
+        """Shut all valves from the next cycle on."""
+        self._commanded = np.zeros(PAIRS)
+
     def mean_wrench(self, time: float, step: float) -> Array:
         """Force x, y [N] and torque [N m] on the level base, averaged over the next step."""
         start, end = time * self._rate + 1e-9, (time + step) * self._rate + 1e-9
