@@ -98,7 +98,7 @@ def random_state(robot, seed):
 
 
 def perturbed(robot, seed, low=0.1, high=0.3, shift=0.01):
-    """The robot with masses and inertias `low` to `high` off and mass centres moved. Wheels stay."""
+    """The robot with masses and inertias `low` to `high` off and mass centres moved, bar wheels."""
     rng = np.random.default_rng(seed)
     wheels = {robot.joints[index].child for index in robot.wheels}
     changed = {}
@@ -185,3 +185,25 @@ class Mujoco:
         self.mujoco.mj_subtreeVel(self.model, self.data)
         base = self.data.body(self.robot.base)
         return base.subtree_linvel.copy(), base.subtree_angmom.copy()
+
+
+def two_link_urdf():
+    """A 24 kg planar robot with continuous joints, 1 m of reach and no wheel."""
+    body = (
+        '<link name="{}"><inertial><origin xyz="{} 0 0"/><mass value="{}"/>'
+        '<inertia ixx="{i}" iyy="{i}" izz="{i}" ixy="0" ixz="0" iyz="0"/></inertial></link>'
+    )
+    joint = (
+        '<joint name="{}" type="{}"><parent link="{}"/><child link="{}"/><origin xyz="{} 0 0"/>'
+        '<axis xyz="0 0 1"/><limit effort="20" velocity="4"/></joint>'
+    )
+    parts = [
+        body.format("base", 0, 20, i=0.8),
+        body.format("upper", 0.3, 2.5, i=0.08),
+        body.format("lower", 0.2, 1.5, i=0.02),
+        '<link name="tip"/>',
+        joint.format("shoulder", "continuous", "base", "upper", 0.2),
+        joint.format("elbow", "continuous", "upper", "lower", 0.6),
+        joint.format("mount", "fixed", "lower", "tip", 0.4),
+    ]
+    return f'<robot name="two_link">{"".join(parts)}</robot>'

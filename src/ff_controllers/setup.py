@@ -11,5 +11,9 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["controller = ff_controllers.nodes.controller:main"]},
+    entry_points={
+        "console_scripts": [
+            f"{node} = {NAME}.nodes.{node}:main" for node in ("controller", "park", "watchdog")
+        ]
+    },
 )

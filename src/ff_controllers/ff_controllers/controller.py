@@ -1,0 +1,202 @@
+"""The controller's state machine, without ROS."""
+
+import logging
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ff_controllers.estimator import MomentumEstimator
+from ff_controllers.faults import Fault, Monitor
+from ff_controllers.joint_feed import JointSample
+from ff_controllers.laws import LAWS
+from ff_controllers.servo import Servo
+from ff_controllers.settings import ControllerSettings
+from ff_dynamics import Robot, State
+from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.rotations import from_quaternion
+from ff_dynamics.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+_LONGEST_STOP = 20.0  # s
+
+
+class Mode(StrEnum):
+    """Only RUNNING and STOPPING give torque."""
+
+    OFF = "off"
+    WAITING = "waiting"
+    RUNNING = "running"
+    STOPPING = "stopping"
+    FAULT = "fault"
+
+
+class Controller:
+    """From joint samples to torques for all moving joints.
+
+    It waits for its sensors, then holds where it is. A fault zeroes the torque at once and
+    latches. Where the sensors can still be trusted, it first stops: it brakes arm and wheels.
+
+    Attributes:
+        cause: Why it is stopping or in fault.
+    """
+
+    def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
+        self.robot, self.settings = robot, settings
+        self.mode = Mode.WAITING if settings.start_enabled else Mode.OFF
+        self.cause = ""
+        self.time = 0.0
+        self.state: State | None = None
+        self.servo: Servo | None = None
+        check_settings(self.robot, settings)
+        self.workspace = Workspace.of(robot) if settings.check_goals else None
+        momentum = robot.momentum_vector(settings.momentum or 0.0)
+        self.estimator = MomentumEstimator(
+            robot, _start_attitude(robot, settings), momentum, settings.estimator_bandwidth
+        )
+        self._stop_deadline = 0.0
+
+    @property
+    def needs_mocap(self) -> bool:
+        """Whether the present law cannot run without poses."""
+        return self._needs_mocap(self.settings) and self.mode != Mode.STOPPING
+
+    def update(self, sample: JointSample, period: float | None) -> Array:
+        """The torque [N m] for a new sample. `period` [s] is the loop's, once it is known."""
+        self.time = sample.time
+        self.state = state = self.estimator.update(sample)
+        try:
+            if self.mode == Mode.WAITING and period and self._mocap_suffices(self.settings):
+                self.servo = Servo(self.settings, period, self.time, state)
+                self._monitor = Monitor(self.robot, self.time, state.positions)
+                self._enter(Mode.RUNNING)
+            if self.servo:
+                return self._control(self.servo, state)
+        except (FreefloatError, np.linalg.LinAlgError) as error:
+            self.fault(str(error))
+        return np.zeros(len(self.robot.joints))
+
+    def enable(self, on: bool) -> None:
+        """Off means zero torque. On clears a fault, and holds wherever the robot then is."""
+        if on and self.mode in (Mode.OFF, Mode.FAULT, Mode.STOPPING):
+            self._enter(Mode.WAITING)
+        elif not on and self.mode != Mode.FAULT:
+            self._enter(Mode.FAULT if self.mode == Mode.STOPPING else Mode.OFF, self.cause)
+
+    def fault(self, cause: str) -> None:
+        """Latch zero torque. The first cause is kept."""
+        if self.mode not in (Mode.OFF, Mode.FAULT):
+            self._enter(Mode.FAULT, f"{self.cause} {cause}".strip())
+
+    def stop(self, cause: str) -> None:
+        """Brake the arm and the wheels, then latch zero torque."""
+        if self.mode == Mode.RUNNING and self.servo and self.state:
+            self.servo.brake(self.time, self.state)
+            self._stop_deadline = self.time + _LONGEST_STOP
+            self._enter(Mode.STOPPING, cause)
+
+    def configure(self, settings: ControllerSettings) -> None:
+        """Change settings without a jolt, or refuse them and keep the old ones."""
+        check_settings(self.robot, settings)
+        if self.mode == Mode.RUNNING and self.servo and self.state:
+            if not self._mocap_suffices(settings):
+                raise FreefloatError(f"{settings.law} needs mocap, and no fresh poses are coming.")
+            self.servo.configure(settings, self.time, self.state)
+        if settings.momentum != self.settings.momentum and settings.momentum_source == "parameter":
+            self.estimator.momentum = self.robot.momentum_vector(settings.momentum or 0.0)
+        self.estimator.bandwidth = settings.estimator_bandwidth
+        self.settings = settings
+
+    @property
+    def joint_goal(self) -> Array:
+        """Where the arm is going, or under a Cartesian law where it is [rad]."""
+        servo, state = self._running()
+        return state.positions[self.robot.arm] if servo.law.cartesian else servo.guidance.goal
+
+    def hold(self) -> None:
+        """Drop the present reference and come to rest."""
+        self._running()[0].guidance.halt(self.time)
+
+    def follow_joints(self, times: Array, *points: Array | None) -> None:
+        """See `Guidance.follow_joints`."""
+        servo, state = self._running()
+        servo.guidance.follow_joints(self.time, state, self.settings, times, *points)  # type: ignore[arg-type]
+
+    def follow_tip(self, times: Array, poses: Array, twists: Array | None = None) -> None:
+        """See `Guidance.follow_tip`."""
+        servo, state = self._running()
+        servo.guidance.follow_tip(
+            self.time, state, self.settings, self.workspace, times, poses, twists
+        )
+
+    def spin_wheels(self, rates: ArrayLike) -> None:
+        """Ramp the wheels to `rates` [rad/s] relative to the base."""
+        servo, _ = self._running()
+        goal = as_vector(rates, len(self.robot.wheels), "wheel_speeds")
+        limits = self.settings.limits(self.robot)[1][self.robot.wheels]
+        for name, rate, limit in zip(self.robot.wheel_names, goal, limits, strict=True):
+            if abs(rate) > limit:
+                raise FreefloatError(f"'{name}' is limited to {limit:g} rad/s, not {rate:g}.")
+        servo.wheels.goal = goal
+
+    def _control(self, servo: Servo, state: State) -> Array:
+        settings = self.settings
+        if self.needs_mocap and not self._mocap_is_fresh():
+            raise Fault(f"mocap is stale: no usable pose for {settings.mocap_timeout:g} s.")
+        self._monitor.check_limits(self.time, state, servo.rate_limit)
+        self._monitor.check_frozen(self.time, state, servo.error, settings.frozen_timeout)
+        if joint := self._monitor.nearing_limit(state, servo.law.cartesian):
+            self.stop(f"'{joint}' was about to pass its joint limit.")
+        if self.mode == Mode.STOPPING and (
+            servo.is_at_rest(self.time, state) or self.time > self._stop_deadline
+        ):
+            raise Fault("Stopped.")
+        torque = servo.torque(self.time, state)
+        if not np.isfinite(torque).all():
+            raise Fault(f"Law {settings.law} gave a non-finite torque.")
+        return torque
+
+    def _running(self) -> tuple[Servo, State]:
+        if self.mode != Mode.RUNNING or not self.servo or not self.state:
+            raise FreefloatError(
+                f"The controller takes references only while running: {self.mode}."
+            )
+        return self.servo, self.state
+
+    def _enter(self, mode: Mode, cause: str = "") -> None:
+        self.mode, self.cause = mode, cause
+        if mode not in (Mode.RUNNING, Mode.STOPPING):
+            self.servo = None
+        logger.log(
+            logging.ERROR if cause else logging.INFO, f"{mode.capitalize()}. {cause}".strip()
+        )
+
+    def _needs_mocap(self, settings: ControllerSettings) -> bool:
+        return settings.momentum_source == "mocap" and LAWS[settings.law].needs_base
+
+    def _mocap_is_fresh(self) -> bool:
+        return self.time - self.estimator.last_pose_time <= self.settings.mocap_timeout
+
+    def _mocap_suffices(self, settings: ControllerSettings) -> bool:
+        return not self._needs_mocap(settings) or (
+            self.estimator.settled and self._mocap_is_fresh()
+        )
+
+
+def check_settings(robot: Robot, settings: ControllerSettings) -> None:
+    """Refuse settings that do not suit the robot, whatever its state."""
+    settings.build(robot, loop_rate=1.0)
+    settings.limits(robot)
+    robot.momentum_vector(settings.momentum or 0.0)
+    _start_attitude(robot, settings)
+
+
+def _start_attitude(robot: Robot, settings: ControllerSettings) -> Array:
+    given = settings.start_attitude
+    if not given:
+        return robot.level
+    if robot.planar:
+        return robot.rotation_at(as_vector(given, 1, "start_attitude")[0])
+    return from_quaternion(as_vector(given, 4, "start_attitude"))

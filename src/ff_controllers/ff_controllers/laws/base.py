@@ -1,0 +1,57 @@
+"""What all laws share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.linalg import eigvalsh
+
+from ff_controllers.gains import Gains
+from ff_dynamics import State
+from ff_dynamics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """Call it with a state and a reference to get the arm's torque [N m], shape (a,).
+
+    Attributes:
+        damp_error: Damp the velocity error. If false, damp the velocity itself, as the paper's
+            point-to-point laws do; they then lag behind a moving reference.
+        pose: For Cartesian laws, whether the task is the full pose or the position alone.
+        margin: For Cartesian laws, the clearance below which they ease off; 0 for never.
+    """
+
+    gains: Gains
+    damp_error: bool = True
+    pose: bool = False
+    margin: float = 0.02
+
+    cartesian: ClassVar[bool] = False
+    """Whether the reference is a `TipSample`. Otherwise it is a `Sample` of the arm's joints."""
+    needs_base: ClassVar[bool] = True
+    """Whether it uses the base's attitude or the momentum."""
+    shapes_acceleration: ClassVar[bool] = False
+    """Whether its gains give accelerations [1/s², 1/s] rather than forces."""
+
+    @abstractmethod
+    def __call__(self, state: State, reference: Any) -> Array:
+        """The arm's torque."""
+
+    @abstractmethod
+    def task_inertia(self, state: State) -> Array:
+        """H or Hx."""
+
+    def fastest_rate(self, state: State) -> float:
+        """The quickest decay or oscillation [1/s] that the feedback asks of the loop."""
+        inertia = self.task_inertia(state)
+        if self.shapes_acceleration:
+            inertia = np.eye(len(inertia))
+        stiffness, damping = self.gains.matrices(inertia)
+        frequency = np.sqrt(np.abs(eigvalsh(stiffness, inertia)[-1]))
+        return float(max(2 * frequency, eigvalsh(damping, inertia)[-1]))
+
+    def _feedback(self, inertia: Array, error: Array, wanted_rate: Array, rate: Array) -> Array:
+        stiffness, damping = self.gains.matrices(inertia)
+        return stiffness @ error + damping @ (wanted_rate * self.damp_error - rate)

@@ -1,0 +1,48 @@
+"""Joint-space laws. Equations: Nanos & Papadopoulos (2017)."""
+
+import numpy as np
+
+from ff_controllers.laws.base import Law
+from ff_dynamics import State
+from ff_dynamics.arrays import Array
+from ff_dynamics.trajectory import Sample
+
+
+class JointLaw(Law):
+    """A law that follows a `Sample` of the arm's joints."""
+
+    def task_inertia(self, state: State) -> Array:
+        return state.configuration.arm_inertia
+
+    def _joint_feedback(self, inertia: Array, state: State, reference: Sample) -> Array:
+        arm = state.robot.arm
+        error = reference.position - state.positions[arm]
+        return self._feedback(inertia, error, reference.rate, state.rates[arm])
+
+
+class Pd(JointLaw):
+    """τ = Kp e + Kd ė. Eq. 45. At non-zero momentum it stops short of its goal."""
+
+    needs_base = False
+
+    def __call__(self, state: State, reference: Sample) -> Array:
+        return self._joint_feedback(self.task_inertia(state), state, reference)
+
+
+class PdcAmc(Pd):
+    """τ = Kp e + Kd ė + g_h: PD with angular momentum compensation. Eq. 56."""
+
+    needs_base = True
+
+    def __call__(self, state: State, reference: Sample) -> Array:
+        return super().__call__(state, reference) + state.holding_torque
+
+
+class ComputedTorque(JointLaw):
+    """τ = H (q̈_d + Kp e + Kd ė) + C* q̇ + g_h. Eq. 67."""
+
+    shapes_acceleration = True
+
+    def __call__(self, state: State, reference: Sample) -> Array:
+        feedback = self._joint_feedback(np.eye(len(reference.position)), state, reference)
+        return self.task_inertia(state) @ (reference.acceleration + feedback) + state.bias

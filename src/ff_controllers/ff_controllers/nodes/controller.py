@@ -1,0 +1,206 @@
+"""The controller node: one torque command for each joint state."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Empty, Float64MultiArray, String
+from std_srvs.srv import SetBool
+from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
+
+from ff_controllers.controller import Controller, Mode
+from ff_controllers.faults import Fault
+from ff_controllers.joint_feed import JointFeed
+from ff_controllers.mocap_feed import MocapFeed
+from ff_controllers.nodes import requests
+from ff_controllers.settings import ControllerSettings
+from ff_controllers.status import status_of
+from ff_dynamics.arrays import Array
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.mocap import MocapSettings, pose_numbers
+from ff_dynamics.settings import setting
+from ff_ros import messages, parameters, topics
+from ff_ros.running import StackNode, run
+from ff_ros.silence import Silence
+
+_TICK = 0.025  # s
+
+
+@dataclass(frozen=True)
+class Timeouts:
+    """In wall time [s]."""
+
+    state_timeout: float = setting(0.2, "No new joint state for this long is a fault", 0.05, 60)
+    heartbeat_timeout: float = setting(1.0, "Stop this long after a heartbeat ends", 0.1, 600)
+    sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
+
+
+class ControllerNode(StackNode):
+    """Wires a `Controller` to topics. Its clock is the joint states' stamps."""
+
+    linger = 0.1
+
+    def __init__(self) -> None:
+        super().__init__("controller")
+        self._robot = robot = parameters.declare_robot(self)
+        self._timeouts = parameters.declare(self, Timeouts())
+        mocap = parameters.declare(self, robot.settings("mocap", MocapSettings()), "mocap.")
+        settings = parameters.declare(self, robot.settings("controller", ControllerSettings()))
+        self._controller = controller = Controller(robot, settings)
+        parameters.on_change(self, lambda: controller.settings, controller.configure)
+        self._joints, self._mocap = JointFeed(robot), MocapFeed(mocap)
+        self._quiet_states, self._unready = Silence(_TICK), Silence(_TICK)
+        self._quiet_heartbeat: Silence | None = None
+        self._compute_times: deque[float] = deque(maxlen=200)
+        self._refusal = ""
+        self._has_run = False
+        self._told = controller.mode
+
+        self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
+        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._states = self.create_subscription(
+            JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(4)
+        )
+        if settings.momentum_source == "mocap":
+            kind = messages.MOCAP_TYPES[mocap.message_type]
+            self.create_subscription(kind, topics.MOCAP, self._on_mocap, topics.best_effort(10))
+        self._take(JointTrajectory, topics.JOINT_TRAJECTORY, requests.follow_joint_trajectory)
+        self._take(PoseStamped, topics.TARGET_POSE, requests.follow_target_pose)
+        self._take(
+            MultiDOFJointTrajectory,
+            topics.CARTESIAN_TRAJECTORY,
+            requests.follow_cartesian_trajectory,
+        )
+        self._take(Float64MultiArray, topics.WHEEL_SPEEDS, lambda c, m: c.spin_wheels(m.data))
+        self.create_subscription(Empty, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
+        self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
+        self.create_service(SetBool, topics.ENABLE, self._on_enable)
+        self.every(_TICK, self._on_tick)
+        self.every(0.2, self._report)
+
+    def on_stop(self) -> None:
+        self._controller.enable(False)
+        self._has_run = True
+        self._send_zero()
+
+    def _on_joint_state(self, message: JointState) -> None:
+        started = time.perf_counter()
+        stamp = messages.seconds(message.header.stamp) or time.time()
+        try:
+            sample = self._joints.add(stamp, message.name, message.position, message.velocity)
+        except Fault as fault:
+            # Before it runs, a driver that is still starting may send anything.
+            if self._controller.servo:
+                self._fault(str(fault))
+            return
+        if sample:
+            self._send(self._controller.update(sample, self._joints.period))
+            self._quiet_states.end()
+            self._compute_times.append(time.perf_counter() - started)
+
+    def _on_mocap(self, message: Any) -> None:
+        controller, stamp = self._controller, messages.seconds(message.header.stamp)
+        if controller.state:
+            moving = bool(np.abs(controller.state.base_rate).max() > 0.05)
+            if pose := self._mocap.add(stamp, pose_numbers(message), controller.time, moving):
+                controller.estimator.add_pose(pose)
+
+    def _take(self, kind: type, topic: str, apply: Callable[[Controller, Any], None]) -> None:
+        def on_request(message: Any) -> None:
+            earlier, self._refusal = self._refusal, ""
+            try:
+                apply(self._controller, message)
+            except FreefloatError as error:
+                self._refusal = str(error)
+                if self._refusal != earlier:
+                    self.get_logger().warning(f"Refused {topic}: {error}")
+                    self._report()
+
+        self.create_subscription(kind, topic, on_request, 10)
+
+    def _on_heartbeat(self, _: Empty) -> None:
+        if self._controller.mode == Mode.RUNNING:
+            self._quiet_heartbeat = Silence(_TICK)
+
+    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._controller.enable(request.data)
+        if self._controller.mode != Mode.RUNNING:
+            self._quiet_heartbeat, self._refusal = None, ""
+            self._send_zero()
+        response.success, response.message = True, str(self._controller.mode)
+        return response
+
+    def _on_tick(self) -> None:
+        controller, timeouts = self._controller, self._timeouts
+        quiet = self._quiet_states.tick()
+        if quiet > timeouts.state_timeout / 4 + (self._joints.period or 0.0) and controller.state:
+            self._send_zero()  # A late state is no fault yet, but its torque must not be held.
+        if quiet > timeouts.state_timeout:
+            self._joints.restart()
+            if controller.servo:
+                self._fault(f"joint_states are stale: none is newer than {quiet:.2f} s.")
+        if self._quiet_heartbeat and self._quiet_heartbeat.tick() > timeouts.heartbeat_timeout:
+            controller.stop("The heartbeat ended: its node died, or the link to it is cut.")
+        self._has_run |= controller.mode not in (Mode.WAITING, Mode.OFF)
+        if controller.mode == Mode.OFF or self._has_run:
+            self._unready.end()
+        elif 0 < timeouts.sensor_timeout < self._unready.tick():
+            raise FreefloatError(
+                f"No sensor data in {timeouts.sensor_timeout:g} s: waited for {self._waiting_for()}."
+            )
+        if controller.mode != self._told:
+            self._report()
+
+    def _waiting_for(self) -> str:
+        joints, topic = self._joints, self._states.topic_name
+        if joints.names_seen and joints.missing:
+            seen = ", ".join(sorted(joints.names_seen))
+            return f"{', '.join(joints.missing)} on {topic}, which names only {seen}"
+        if joints.period is None:
+            return (
+                f"finite positions with advancing stamps on {topic}" if joints.names_seen else topic
+            )
+        return f"poses on {self.resolve_topic_name(topics.MOCAP)}"
+
+    def _report(self) -> None:
+        controller, period = self._controller, self._joints.period
+        self._told = controller.mode
+        self._joints.publishers = self.count_publishers(self._states.topic_name)
+        level, text, values = status_of(controller, self._waiting_for(), self._refusal)
+        values["joint_state_age"] = f"{self._quiet_states.seconds:.3f}"
+        values["mocap_dropped"] = str(self._mocap.dropped)
+        if period and self._compute_times:
+            values["loop_rate"] = f"{1 / period:.1f}"
+            values["compute_time_median"] = f"{np.median(self._compute_times):.6f}"
+            values["compute_time_max"] = f"{max(self._compute_times):.6f}"
+        stamp = controller.time or time.time()
+        self._diagnostics.publish(
+            messages.diagnostics(
+                stamp, "controller", self._robot.name, bytes([level]), text, values
+            )
+        )
+
+    def _fault(self, cause: str) -> None:
+        self._controller.fault(cause)
+        self._send_zero()
+
+    def _send(self, torque: Array) -> None:
+        self._commands.publish(Float64MultiArray(data=torque.tolist()))
+
+    def _send_zero(self) -> None:
+        self._send(np.zeros(len(self._robot.joints)))
+
+
+def main() -> None:
+    """Run the node."""
+    run(ControllerNode)
+
+
+if __name__ == "__main__":
+    main()

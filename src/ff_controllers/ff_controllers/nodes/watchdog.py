@@ -1,0 +1,164 @@
+"""The watchdog: a process of its own that zeroes torque and thrust when their sender fails."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String
+
+from ff_dynamics.settings import setting
+from ff_dynamics.thrusters import PAIRS
+from ff_ros import messages, parameters, topics
+from ff_ros.running import StackNode, run
+from ff_ros.silence import Silence
+
+_TICK = 0.02  # s
+_MARK = "watchdog"  # labels its own zeros, to tell them from the controller's
+_THRUSTER_TIMEOUT = 0.35  # s
+
+
+@dataclass(frozen=True)
+class WatchdogSettings:
+    """What the watchdog guards."""
+
+    command_timeout: float = setting(0.09, "Zero a torque that is this old [s]", 0.02, 60)
+    free_floating: bool = setting(True, "Keep the thrusters off, and treat their use as a fault")
+    topic_based_system: bool = setting(False, "Also zero the driver's topic, past ros2_control")
+
+
+class Guard:
+    """One command topic. Once tripped, it repeats zeros until the sender is back and sends zero.
+
+    With a `timeout` of zero, the topic may carry nothing but zeros.
+    """
+
+    def __init__(
+        self, node: StackNode, topic: str, size: int, timeout: float, trip: Callable[[], None]
+    ) -> None:
+        self.cause = ""
+        self._topic, self._size, self._timeout, self._trip = topic, size, timeout, trip
+        self._active = False
+        self._silence = Silence(_TICK)
+        self._zeros = messages.float_array(np.zeros(size))
+        self._zeros.layout.dim = [MultiArrayDimension(label=_MARK, size=size, stride=size)]
+        self._publisher = node.create_publisher(Float64MultiArray, topic, 1)
+        node.create_subscription(Float64MultiArray, topic, self._on_command, topics.best_effort(5))
+
+    def zero(self) -> None:
+        """Send zeros once."""
+        self._publisher.publish(self._zeros)
+
+    def reset(self) -> None:
+        """Forget the last command."""
+        self.cause, self._active = "", False
+
+    def tick(self) -> None:
+        """Call once a period."""
+        if self._silence.tick() > self._timeout and self._active and not self.cause:
+            self.cause = (
+                f"Nothing came on {self._topic} for {self._timeout:g} s: its sender died or hangs."
+            )
+            self._trip()
+
+    def _on_command(self, message: Float64MultiArray) -> None:
+        if message.layout.dim and message.layout.dim[0].label == _MARK:
+            return
+        self._silence.end()
+        self._active = any(message.data)
+        if len(message.data) != self._size or not all(map(math.isfinite, message.data)):
+            self.cause = f"A command on {self._topic} is not {self._size} finite numbers."
+        elif not self._active:
+            self.cause = ""
+        elif not self._timeout:
+            self.cause = f"{self._topic} was used, but must stay off in free-floating work."
+        if self.cause:
+            self._trip()
+
+
+class WatchdogNode(StackNode):
+    """ros2_control and most drives hold the last torque for ever. This node does not let them."""
+
+    linger = 0.3
+
+    def __init__(self) -> None:
+        super().__init__("watchdog")
+        self._robot = robot = parameters.declare_robot(self)
+        settings = parameters.declare(self, WatchdogSettings())
+        self._faults = self.create_publisher(String, topics.WATCHDOG_FAULT, 1)
+        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._driver = None
+        if settings.topic_based_system:
+            self._driver = self.create_publisher(JointState, topics.ROBOT_COMMANDS, 1)
+        self._free_floating = settings.free_floating
+        self._stopping, self._told = False, ""
+        self._torque = Guard(
+            self, topics.COMMANDS, len(robot.joints), settings.command_timeout, self._act
+        )
+        thrust_timeout = 0.0 if settings.free_floating else _THRUSTER_TIMEOUT
+        self._thrust = Guard(self, topics.THRUSTERS, PAIRS, thrust_timeout, self._act)
+        self.every(_TICK, self._on_tick)
+        self.every(0.5, self._report)
+
+    def on_stop(self) -> None:
+        self._stopping = True
+        self._since_stop = Silence(_TICK)
+        self._act()
+
+    def must_linger(self) -> bool:
+        # A controller manager that is still up may yet repeat an old torque to the driver.
+        return bool(self._driver and self.count_publishers(self._driver.topic_name) > 1)
+
+    def _on_tick(self) -> None:
+        if self._stopping or self._torque.cause or self._thrust.cause:
+            self._act()
+        self._torque.tick()
+        self._thrust.tick()
+
+    def _act(self) -> None:
+        self._torque.zero()
+        self._thrust.zero()
+        if self._driver:
+            zeros = np.zeros(len(self._robot.joints))
+            self._driver.publish(
+                messages.joint_state(self._now(), self._robot.joint_names, effort=zeros)
+            )
+        cause = self._torque.cause or self._thrust.cause
+        # A controller that was told to stop as well needs no fault; one that runs on does.
+        if cause or (self._stopping and self._since_stop.tick() > self.linger / 2):
+            self._faults.publish(String(data=f"Watchdog: {cause or 'it is shutting down.'}"))
+        if cause != self._told and not self._stopping:
+            self.get_logger().error(f"Zero torque. {cause}")
+            self._report()
+        if self._free_floating:  # The controller has latched this fault, and the valves are shut.
+            self._thrust.reset()
+
+    def _report(self) -> None:
+        self._told = cause = self._torque.cause or self._thrust.cause
+        if self._free_floating:
+            self._thrust.zero()
+        level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
+        self._diagnostics.publish(
+            messages.diagnostics(
+                self._now(),
+                "watchdog",
+                self._robot.name,
+                level,
+                cause or "Watching.",
+                {"fault": cause},
+            )
+        )
+
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+
+def main() -> None:
+    """Run the node."""
+    run(WatchdogNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""The controller's settings, which are also its ROS parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ff_controllers.gains import Gains
+from ff_controllers.laws import LAWS, make_law
+from ff_controllers.laws.base import Law
+from ff_dynamics import Robot, State
+from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.settings import setting
+from ff_dynamics.tip import task_axes
+
+Floats = tuple[float, ...]
+
+_DEFAULT_FREQUENCY = 12.0  # rad/s
+_DEFAULT_FREQUENCY_PER_HZ = 0.06  # leaves a gain margin of about four at two samples of delay
+
+
+@dataclass(frozen=True)
+class LawSettings:
+    """Which law runs, and with which gains. Scenarios use these too."""
+
+    law: str = setting("pdc_amc", "Control law", choices=tuple(LAWS), live=True)
+    task: str = setting(
+        "position", "What Cartesian laws control", choices=("position", "pose"), live=True
+    )
+    natural_frequency: float = setting(
+        0.0, "ω of Eq. 57 [rad/s]; 0 for 12, or less in a loop under 200 Hz", 0, 1000, live=True
+    )
+    damping_ratio: float = setting(1.0, "ζ of Eq. 58", 0.05, 10, live=True)
+    kp: Floats = setting((), "Stiffness per axis, in place of ω", 0, 1e9, live=True)
+    kd: Floats = setting((), "Damping per axis, in place of ζ", 0, 1e9, live=True)
+    nominal_deg: Floats = setting(
+        (), "Arm pose for the paper's diagonal gains; empty for the whole matrix", live=True
+    )
+    damp_error: bool = setting(True, "Damp the velocity error, not the velocity", live=True)
+    singularity_margin: float = setting(
+        0.02, "Clearance below which Cartesian laws ease off; 0 for never", 0, 1, live=True
+    )
+
+    def build(self, robot: Robot, loop_rate: float) -> Law:
+        """The law for this robot at `loop_rate` [Hz], or the reason why there is none."""
+        pose = self.task == "pose"
+        needed = len(task_axes(robot, pose)) if LAWS[self.law].cartesian else 1
+        if len(robot.arm) < needed:
+            raise FreefloatError(
+                f"{self.law} with task '{self.task}' needs {needed} arm joints; "
+                f"this robot has {len(robot.arm)}."
+            )
+        automatic = min(_DEFAULT_FREQUENCY, _DEFAULT_FREQUENCY_PER_HZ * loop_rate)
+
+        def with_inertia(nominal: Floats) -> Law:
+            frequency = self.natural_frequency or automatic
+            gains = Gains(frequency, self.damping_ratio, self.kp, self.kd, nominal)
+            margin = self.singularity_margin
+            return make_law(self.law, gains, damp_error=self.damp_error, pose=pose, margin=margin)
+
+        law = with_inertia(())
+        law.gains.matrices(np.eye(needed if law.cartesian else len(robot.arm)))
+        if not self.nominal_deg or law.shapes_acceleration:
+            return law
+        nominal = robot.with_wheels(robot.from_degrees(self.nominal_deg, "nominal_deg"))
+        return with_inertia(tuple(np.diag(law.task_inertia(State.of(robot, nominal)))))
+
+
+@dataclass(frozen=True)
+class ControllerSettings(LawSettings):
+    """Everything else that the running controller takes."""
+
+    start_enabled: bool = setting(True, "Start without waiting for controller/enable")
+    momentum_source: str = setting(
+        "mocap", "Estimate the momentum, or take it as given", choices=("mocap", "parameter")
+    )
+    momentum: Floats = setting((), "The given momentum in the world [N m s]", live=True)
+    start_attitude: Floats = setting((), "Yaw, or a quaternion, to propagate without mocap")
+    estimator_bandwidth: float = setting(
+        6.0, "Of the momentum estimate [rad/s]", 0.1, 50, live=True
+    )
+    torque_limit: Floats = setting((), "Per joint [N m], if below the URDF's", 0, 1e9, live=True)
+    rate_limit: Floats = setting((), "Per joint [rad/s], if below the URDF's", 1e-3, 1e9, live=True)
+    move_rate: float = setting(1.0, "Peak rate of a move to a goal [rad/s]", 1e-3, 20, live=True)
+    tip_speed: float = setting(0.25, "Peak speed to a goal [arm reaches/s]", 1e-4, 10, live=True)
+    wheel_bandwidth: float = setting(4.0, "Of the wheels' speed loop [rad/s]", 0.1, 10, live=True)
+    check_goals: bool = setting(True, "Check tip goals against the workspace")
+    mocap_timeout: float = setting(0.5, "Mocap this old is a fault [s]", 0.01, 60, live=True)
+    frozen_timeout: float = setting(
+        0.25,
+        "Joints that should move and stay still this long are a fault [s]",
+        0.01,
+        60,
+        live=True,
+    )
+
+    def limits(self, robot: Robot) -> tuple[Array, Array]:
+        """Torque and rate limits of all moving joints: the lower of the URDF's and these."""
+
+        def lower_of(name: str, from_urdf: Array) -> Array:
+            values, count = getattr(self, name) or (1e12,), len(from_urdf)
+            given = as_vector(values * count if len(values) == 1 else values, count, name)
+            return np.minimum(from_urdf, given)
+
+        return lower_of("torque_limit", robot.effort_limit), lower_of(
+            "rate_limit", robot.rate_limit
+        )

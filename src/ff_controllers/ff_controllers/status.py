@@ -1,0 +1,63 @@
+"""What the controller tells `diagnostics`."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ff_controllers.controller import Controller, Mode
+
+
+class Level(IntEnum):
+    """As in diagnostic_msgs."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Status(NamedTuple):
+    """One line for a person, and named values for a program."""
+
+    level: Level
+    text: str
+    values: dict[str, str]
+
+
+def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
+    """The controller's status. `refusal` is why the latest reference was refused, if it was."""
+    state, servo, mode = controller.state, controller.servo, controller.mode
+    values = {"state": str(mode), "law": controller.settings.law, "fault": controller.cause}
+    values["refusal"] = refusal
+    warnings = [f"Refused: {refusal}"] if refusal else []
+    if state:
+        values["momentum"] = _listed(state.momentum)
+        values["mass_centre"] = _listed(state.mass_centre)
+        values["mocap_age"] = f"{controller.time - controller.estimator.last_pose_time:.3f}"
+    if state and servo:
+        values["natural_frequency"] = f"{servo.law.gains.natural_frequency:.4g}"
+        values["tip_goal" if servo.law.cartesian else "joint_goal"] = _listed(servo.guidance.goal)
+        values["time_to_goal"] = f"{max(servo.guidance.end - controller.time, 0.0):.3f}"
+        if tip := servo.tip_status(controller.time, state):
+            error, clearance, easing = tip
+            values |= {"tip_error": f"{error:.3g}", "clearance": f"{clearance:.3g}"}
+            if easing:
+                warnings.append(
+                    f"Near a dynamic singularity (clearance {clearance:.3f}): the tip cannot move "
+                    f"along one direction, and is {1000 * error:.1f} mm from its reference."
+                )
+        else:
+            values["joint_error"] = f"{servo.error:.3g}"
+        if servo.guidance.warning:
+            warnings.append(servo.guidance.warning)
+    if controller.cause:
+        return Status(Level.ERROR, f"{mode.capitalize()}: {controller.cause}", values)
+    if mode == Mode.OFF:
+        warnings.insert(0, "Off: call controller/enable to start.")
+    if mode == Mode.WAITING:
+        warnings.insert(0, f"Waiting for {waiting_for}.")
+    return Status(Level.WARN if warnings else Level.OK, " ".join(warnings) or "Running.", values)
+
+
+def _listed(values: np.ndarray) -> str:
+    return " ".join(f"{value:.6g}" for value in values)
