@@ -1,1 +1,7 @@
 """Identification from the angular momentum, and the experiment node."""
+
+from ff_identification.fitting import FitSettings, fit
+from ff_identification.logs import Log, read_log
+from ff_identification.result import Identification
+
+__all__ = ["FitSettings", "Identification", "Log", "fit", "read_log"]

@@ -1,0 +1,144 @@
+"""Which signal of a recording is which joint or pose coordinate: as told by `--map`, or by name."""
+
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from ff_dynamics import Robot
+from ff_dynamics.errors import FreefloatError, UnknownNameError
+from ff_dynamics.files import read_yaml
+from ff_dynamics.histories import SPATIAL_POSE
+from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
+
+logger = logging.getLogger(__name__)
+
+_OTHER_TARGETS = ("time", "joint_states", "pose", *SPATIAL_POSE, "yaw")
+_DRIVER_TOPIC = "robot_joint_states"
+_POSE_PATTERNS = {
+    **{axis: rf"(.*/)?((position|translation)/{axis})|{axis}0?|.*/{axis}0" for axis in "xyz"},
+    **{f"q{axis}": rf"(.*/)?((orientation|rotation)/{axis}|q{axis})" for axis in "xyzw"},
+    "yaw": r"(.*/)?(yaw|theta_?0?)",
+}
+
+
+class Term(NamedTuple):
+    """`factor` times the signal `source`, which is in `unit`; "" for what its name says."""
+
+    source: str
+    factor: float = 1.0
+    unit: str = ""
+
+
+def parse_map(entries: Iterable[str], robot: Robot) -> dict[str, list[Term]]:
+    """Entries are `NAME=[-][FACTOR*]SOURCE[:UNIT]`, sums of such terms, or YAML files of them."""
+    pairs: dict[str, str] = {}
+    for entry in entries:
+        if "=" in entry:
+            name, _, expression = entry.partition("=")
+            pairs[name.strip()] = expression
+        elif Path(entry).suffix in (".yaml", ".yml"):
+            pairs |= {str(name): str(text) for name, text in read_yaml(Path(entry)).items()}
+        else:
+            raise FreefloatError(f"--map takes NAME=SOURCE or a YAML file, not '{entry}'.")
+    targets = (*robot.joint_names, *_OTHER_TARGETS)
+    for name in pairs:
+        if name not in targets:
+            raise UnknownNameError("signal to map named", name, targets)
+    return {name: _terms(expression) for name, expression in pairs.items()}
+
+
+def _terms(expression: str) -> list[Term]:
+    terms = []
+    for part in re.split(r"\s+(?=[-+]\s)", expression.strip()):
+        match = re.fullmatch(
+            r"([-+]?)\s*(?:(\d*\.?\d+(?:e[-+]?\d+)?)\s*\*\s*)?(.+?)(?::([\w/°]+))?", part
+        )
+        if not match:
+            raise FreefloatError(f"--map names no source in '{expression}'.")
+        sign, factor, source, unit = match.groups("")
+        if unit not in FACTORS | RATE_FACTORS:
+            raise UnknownNameError("unit", unit, filter(str.isascii, [*FACTORS, *RATE_FACTORS][1:]))
+        terms.append(Term(source, float(sign + (factor or "1")), unit))
+    return terms
+
+
+def resolve(source: str, names: Iterable[str], topic: str = "") -> str:
+    """The signal that a mapping means: by its full name, or else as a joint's name."""
+    names = list(names)
+    for spelling in (source, f"/{source}"):
+        if spelling in names:
+            return spelling
+    found = _one(source, _matching(_joint_pattern(source), names), topic)
+    if found is None:
+        raise UnknownNameError("signal", source, names, "The log")
+    return found
+
+
+def find_joint(joint: str, robot: Robot, names: Iterable[str], topic: str = "") -> str | None:
+    """The signal with a joint's position. The lab's `q1`, `q2` stand for the arm in order."""
+    names = list(names)
+    if found := _matching(_joint_pattern(joint), names):
+        return _one(joint, found, topic)
+    if joint in robot.arm_names:
+        found = _matching(rf"(.*/)?q{robot.arm_names.index(joint) + 1}", names)
+    elif len(robot.wheels) == 1:
+        found = _matching(r"(.*[/_])?wheel(_angle|[_/]position)?", names)
+    if found:
+        logger.info("Guessed that %s is joint '%s'; --map can override this.", found[0], joint)
+    return _one(joint, found, topic)
+
+
+def find_pose_scalars(names: Iterable[str], known: set[str]) -> Mapping[str, str]:
+    """The signals for whichever of x, y, z, qx, qy, qz, qw and yaw there are, bar the `known`."""
+    names = list(names)
+    found = {key: _matching(pattern, names) for key, pattern in _POSE_PATTERNS.items()}
+    for axis in "xyz":
+        found[axis] = found[axis] or _matching(rf".*(?<!orientation)(?<!rotation)/{axis}", names)
+    if found["qw"] or "qw" in known:
+        found["yaw"] = []
+    found["yaw"].sort(key=lambda name: split_unit(name)[1])
+    if len({split_unit(name)[0] for name in found["yaw"]}) == 1:
+        del found["yaw"][1:]
+    return {key: name for key in found if key not in known and (name := _one(key, found[key], ""))}
+
+
+def choose_pose_topic(topics: Iterable[str], wanted: str) -> str | None:
+    """The pose topic that is asked for, or the only one, or the one named `mocap/pose`."""
+    topics = list(topics)
+    if wanted:
+        for topic in topics:
+            if topic.strip("/") == wanted.strip("/"):
+                return topic
+        raise UnknownNameError("pose topic", wanted, topics, "The log")
+    return _one("pose", [topic for topic in topics if topic.endswith("mocap/pose")] or topics, "")
+
+
+def _joint_pattern(joint: str) -> str:
+    return rf"(.*/)?(read_)?{re.escape(joint)}([_/]position)?(/data)?"
+
+
+def _matching(pattern: str, names: list[str]) -> list[str]:
+    return [
+        name
+        for name in names
+        if re.fullmatch(pattern, name, re.IGNORECASE)
+        or re.fullmatch(pattern, split_unit(name)[0], re.IGNORECASE)
+    ]
+
+
+def _one(what: str, candidates: list[str], topic: str) -> str | None:
+    """The only candidate. A driver's own topic goes before ros2_control's restamped copy."""
+    if topic:
+        candidates = [
+            name for name in candidates if name.strip("/").startswith(f"{topic.strip('/')}/")
+        ]
+    candidates = [name for name in candidates if f"{_DRIVER_TOPIC}/" in name] or candidates
+    if len(candidates) > 1:
+        choice = "joint_states=TOPIC" if candidates[0].endswith("/position") else f"{what}=SOURCE"
+        raise FreefloatError(
+            f"has several candidates for '{what}': {', '.join(candidates)}. "
+            f"Choose with --map {choice}."
+        )
+    return next(iter(candidates), None)

@@ -1,0 +1,1 @@
+"""ROS 2 nodes. The rest of this package does not import ROS."""

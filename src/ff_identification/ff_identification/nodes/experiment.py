@@ -1,0 +1,153 @@
+"""The experiment node: runs the excitation, records it, and fits the recording."""
+
+import struct
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import JointState
+
+from ff_dynamics.errors import FreefloatError
+from ff_dynamics.mocap import MocapSettings
+from ff_dynamics.output import choose_folder, create_folder
+from ff_dynamics.settings import setting
+from ff_identification import FitSettings, fit, read_log
+from ff_identification.design import Designer
+from ff_identification.excitation import Excitation, ExcitationSettings
+from ff_identification.logs.bags import typestore
+from ff_identification.recorder import Recorder
+from ff_identification.schedule import Schedule
+from ff_identification.summary import summary
+from ff_ros import messages, parameters, topics
+from ff_ros.link import ControllerLink, Patience
+from ff_ros.running import StackNode, run
+
+_TICK = 0.05  # s
+_QUEUE = 2000  # messages, so that a stall of the recorder loses none
+
+
+@dataclass(frozen=True)
+class Files:
+    """What the experiment reads and writes."""
+
+    out: str = setting("", "Folder for the bag and the results; empty for a new one")
+    trajectory: str = setting("", "A trajectory.csv from `cepheus excite`; empty for a default")
+    simulated: bool = setting(False, "The robot is the sim node: keep its time, and say so")
+
+
+class ExperimentNode(StackNode):
+    """Keeps time by the joint states' stamps, so it runs alike in real time and in lockstep."""
+
+    linger = 0.2
+
+    def __init__(self) -> None:
+        super().__init__("experiment")
+        self._robot = robot = parameters.declare_robot(self)
+        self._files = files = parameters.declare(self, Files())
+        self._fit_settings = parameters.declare(self, FitSettings())
+        settings = parameters.declare(self, robot.settings("experiment", ExcitationSettings()))
+        self._out = choose_folder(files.out, "identify", robot, "bag")
+        if files.trajectory:
+            self._excitation = Excitation.read(files.trajectory, robot, settings)
+        else:
+            momentum = () if len(robot.wheels) else self._fit_settings.momentum
+            designer = Designer(robot, settings, momentum=momentum)
+            self._excitation = designer.family.excitation(designer.draw())
+        typestore()  # Slow to build, so not left to the first message.
+        self._recorder = Recorder(self._out / "bag")
+        self._schedule: Schedule | None = None
+        self._positions: dict[str, float] = {}
+        self._now = self._began = self._told = 0.0
+        self._phase: str | None = None
+        self._wheel_rates = np.zeros(len(robot.wheels))
+
+        self._patience = parameters.declare(self, Patience())
+        self._link = ControllerLink(self, self._patience)
+        mocap = robot.settings("mocap", MocapSettings()).message_type
+        self._record(JointState, "sensor_msgs/msg/JointState", topics.JOINT_STATES)
+        self._record(messages.MOCAP_TYPES[mocap], f"geometry_msgs/msg/{mocap}", topics.MOCAP)
+        self.every(_TICK, self._on_tick)
+
+    def on_stop(self) -> None:
+        self._recorder.close()
+        self._link.disable()
+        if self._schedule and not self.finished:
+            self.get_logger().info(f"What was recorded is in {self._recorder.folder}.")
+
+    def _record(self, kind: type, type_name: str, topic: str) -> None:
+        name, heard = self.resolve_topic_name(topic), self._link.expect(topic)
+
+        def on_message(data: bytes) -> None:
+            heard()
+            if kind is JointState:
+                self._on_joint_state(data)
+            if self._schedule:
+                received = self._now if self._files.simulated else time.time()
+                self._recorder.write(name, type_name, round(received * 1e9), data)
+
+        self.create_subscription(kind, topic, on_message, topics.best_effort(_QUEUE), raw=True)
+
+    def _on_joint_state(self, data: bytes) -> None:
+        whole, nanoseconds = struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
+        self._now = whole + nanoseconds * 1e-9 or time.time()
+        if self._schedule is None:
+            message = deserialize_message(data, JointState)
+            self._positions.update(zip(message.name, message.position, strict=False))
+        elif self._phase:
+            self._advance(self._schedule, self._now - self._began)
+
+    def _on_tick(self) -> None:
+        robot = self._robot
+        if self.finished:
+            return
+        if self._schedule and not self._phase:
+            self._finish()
+        elif (
+            self._link.check()
+            and not self._schedule
+            and set(robot.arm_names) <= set(self._positions)
+        ):
+            create_folder(self._out, robot)
+            start = np.array([self._positions[name] for name in robot.arm_names])
+            start = np.clip(start, robot.lower[robot.arm], robot.upper[robot.arm])
+            self._schedule = Schedule(robot, self._excitation, start)
+            self._link.send_trajectory(robot.arm_names, *self._schedule.arm_points())
+            self._began = self._now
+            self._advance(self._schedule, 0.0)
+
+    def _advance(self, schedule: Schedule, elapsed: float) -> None:
+        phase = schedule.phase(elapsed)
+        if phase and (phase != self._phase or elapsed - self._told >= 5):
+            self._told = elapsed
+            self.get_logger().info(f"{phase}: {elapsed:.0f} of {schedule.duration:.0f} s.")
+        self._phase = phase
+        rates = schedule.wheel_rates(round(elapsed, 1))
+        if (rates != self._wheel_rates).any():
+            self._wheel_rates = rates
+            self._link.send_wheel_speeds(rates)
+
+    def _finish(self) -> None:
+        self._recorder.close()
+        if not self._link.disable():
+            return  # Torque must be off before the fit keeps this node from its heartbeat.
+        self.get_logger().info(f"Stopped. Fitting {self._recorder.folder}.")
+        self.finished = True
+        try:
+            result = fit(
+                self._robot, [read_log(self._recorder.folder, self._robot)], self._fit_settings
+            )
+        except FreefloatError as error:
+            raise FreefloatError(f"{error} The recording is in {self._recorder.folder}.") from None
+        result.simulated = self._files.simulated
+        result.save(self._out)
+        print(f"\n{summary(result.as_json())}\n", flush=True)
+
+
+def main() -> None:
+    """Run the node."""
+    run(ExperimentNode)
+
+
+if __name__ == "__main__":
+    main()

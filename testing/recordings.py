@@ -1,0 +1,217 @@
+"""Simulated identification runs from MuJoCo, and every form in which a lab might save them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from rosbags import rosbag1, rosbag2
+from scipy.interpolate import CubicSpline
+from scipy.signal import lfilter
+from scipy.spatial.transform import Rotation, Slerp
+
+from ff_dynamics import Configuration, State
+from ff_dynamics.histories import history_columns
+from ff_dynamics.trajectory import Trajectory
+from ff_identification import Log
+from ff_identification.design import Designer
+from ff_identification.excitation import ExcitationSettings, wheel_acceleration
+from ff_identification.logs.bags import typestore
+from ff_identification.regressor import Regressor
+from ff_identification.schedule import Schedule
+from robots import Mujoco
+
+STEP = 0.005
+EPOCH = 1_780_000_000
+
+
+@dataclass
+class Run:
+    """The truth at 200 Hz."""
+
+    robot: object
+    times: np.ndarray
+    positions: np.ndarray
+    places: np.ndarray
+    rotations: np.ndarray
+
+
+def run_experiment(
+    plant,
+    *,
+    seed=0,
+    momentum=(),
+    bump=None,
+    held=(),
+    wheels=True,
+    repeats=1,
+    table=True,
+    **excitation,
+):
+    """The default experiment on `plant`, with 200 s of drag and 0.003° of tilt on a table.
+
+    `bump` is (time, angular impulse). Arm joints in `held`, and without `wheels` those, stay still.
+    """
+    designer = Designer(plant, ExcitationSettings(seed=seed, **excitation), momentum=momentum)
+    wanted = designer.family.excitation(designer.draw())
+    schedule = Schedule(plant, wanted, designer.family.centre)
+    arm_reference = Trajectory(schedule.arm_points()[0], *schedule.arm_points()[1])
+    world = Mujoco(plant, step=STEP / 2)
+    start = State.of(plant, plant.with_wheels(designer.family.centre), momentum=momentum or 0.0)
+    world.set(start)
+    if plant.planar and table:
+        mass = sum(each.mass for each in plant.inertials.values())
+        world.model.dof_damping[:3] = (
+            np.array([mass, mass, start.configuration.locked_inertia[0, 0]]) / 200
+        )
+        world.model.opt.gravity[0] = 9.81 * np.sin(np.radians(0.003))
+    moving = np.array([name not in held for name in plant.arm_names])
+    steepest, wheel_rates = wheel_acceleration(plant) * STEP, np.zeros(len(plant.wheels))
+    times, rows = np.arange(0, schedule.duration * repeats, STEP), []
+    for time in times:
+        rows.append((world.positions, *world.pose(plant.base)))
+        position, rate, acceleration = arm_reference(time % schedule.duration)
+        position = np.where(moving, position, designer.family.centre)
+        change = np.clip(
+            schedule.wheel_rates(time % schedule.duration) * wheels - wheel_rates,
+            -steepest,
+            steepest,
+        )
+        wheel_rates = wheel_rates + change
+        arm = moving * acceleration + 400 * (position - world.positions[plant.arm])
+        arm += 40 * (moving * rate - world.rates[plant.arm])
+        wanted = plant.with_wheels(
+            arm, change / STEP + 10 * (wheel_rates - world.rates[plant.wheels])
+        )
+        if bump:
+            world.data.qfrc_applied[2] = bump[1] / 0.05 * (0 <= time - bump[0] < 0.0499)
+        state = State(
+            Configuration(plant, world.positions), world.rates, rows[-1][2], world.momentum()[1]
+        )
+        world.step(state.configuration.inertia @ wanted + plant.with_wheels(state.bias), 2)
+    return Run(plant, times, *map(np.array, zip(*rows, strict=True)))
+
+
+def sensed(run, seed=0, *, latency=0.008, noise=6.6e-5, wander=0.0, rate=100.0):
+    """The run as encoders and mocap give it. `wander` is the share of slowly varying noise."""
+    rng, robot = np.random.default_rng(seed), run.robot
+    counts = robot.with_wheels(np.full(len(robot.arm), 121027.0), 4096 / (2 * np.pi))
+    zero = rng.uniform(-0.5, 0.5, len(counts))
+    positions = (np.rint(run.positions * counts + zero) - zero) / counts
+    taken = np.arange(rng.uniform(0, 1 / rate), run.times[-1], 1 / rate)
+
+    def errors(size, slow_share):
+        memory = np.exp(-1 / (0.5 * rate))
+        slow = lfilter(
+            [np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(len(taken), 3)), axis=0
+        )
+        return size * (rng.normal(size=(len(taken), 3)) + slow_share * slow)
+
+    rotations = Rotation.from_rotvec(errors(noise, wander)) * Slerp(
+        run.times, Rotation.from_matrix(run.rotations)
+    )(taken)
+    places = CubicSpline(run.times, run.places)(taken) + errors(1e-5, 1.7)
+    return Log("simulated", run.times, positions, taken + latency, rotations.as_matrix(), places)
+
+
+def worst_error(found, true):
+    """The largest error of a minimal parameter, with off-axis terms judged with their partner."""
+    regressor = Regressor(true)
+    errors = regressor.parameters_of(found)[0] - regressor.prior
+    return np.abs(errors / regressor.scales(regressor.prior)).max()
+
+
+def between(log, start, end):
+    joints, poses = ((times >= start) & (times <= end) for times in (log.times, log.pose_times))
+    return replace(
+        log,
+        times=log.times[joints],
+        positions=log.positions[joints],
+        pose_times=log.pose_times[poses],
+        rotations=log.rotations[poses],
+        places=log.places[poses],
+    )
+
+
+def as_columns(log, robot):
+    """The standard CSV layout, with empty cells where a row has no sample."""
+    poses = history_columns(
+        robot,
+        log.pose_times,
+        np.full((len(log.pose_times), len(robot.joints)), np.nan),
+        log.places,
+        log.rotations,
+    )
+    joints = {"time": log.times, **dict(zip(robot.joint_names, log.positions.T, strict=True))}
+    order = np.argsort(np.concatenate([log.times, log.pose_times]))
+    empty = np.full(len(log.times), np.nan)
+    return {name: np.concatenate([joints.get(name, empty), poses[name]])[order] for name in poses}
+
+
+class Messages:
+    """Rows of (received, topic, message), for either ROS version."""
+
+    def __init__(self, ros_version=2):
+        self.version, self.store, self.rows = ros_version, typestore(ros_version), []
+
+    def make(self, kind, *fields):
+        package, name = kind.split("/")
+        return self.store.types[f"{package}/msg/{name}"](*fields)
+
+    def header(self, stamp):
+        time = self.make(
+            "builtin_interfaces/Time", int(stamp), min(round(stamp % 1 * 1e9), 10**9 - 1)
+        )
+        return self.make("std_msgs/Header", *([0] * (self.version == 1)), time, "world")
+
+    def joints(self, received, stamp, names, positions, topic="/joint_states"):
+        nan = np.full(len(names), np.nan)
+        message = self.make(
+            "sensor_msgs/JointState", self.header(stamp), list(names), positions, nan, nan
+        )
+        self.rows.append((received, topic, message))
+
+    def pose(self, received, stamp, place, quaternion, topic="/mocap/pose", transform=False):
+        turn = self.make("geometry_msgs/Quaternion", *quaternion)
+        if transform:
+            inner = self.make(
+                "geometry_msgs/Transform", self.make("geometry_msgs/Vector3", *place), turn
+            )
+            message = self.make("geometry_msgs/TransformStamped", self.header(stamp), "base", inner)
+        else:
+            inner = self.make("geometry_msgs/Pose", self.make("geometry_msgs/Point", *place), turn)
+            message = self.make("geometry_msgs/PoseStamped", self.header(stamp), inner)
+        self.rows.append((received, topic, message))
+
+    def scalar(self, received, topic, value):
+        self.rows.append((received, topic, self.make("std_msgs/Float64", value)))
+
+    def add_joints(self, log, robot):
+        for time, positions in zip(log.times + EPOCH, log.positions, strict=True):
+            self.joints(time + 1e-3, time, robot.joint_names, positions)
+        return self
+
+    def add_poses(self, log, **options):
+        quaternions = Rotation.from_matrix(log.rotations).as_quat()
+        for time, place, quaternion in zip(
+            log.pose_times + EPOCH, log.places, quaternions, strict=True
+        ):
+            self.pose(time + 1e-3, time, place, quaternion, **options)
+        return self
+
+    def write(self, path, storage="MCAP", compression=None, part=slice(None)):
+        if self.version == 1:
+            writer, encode = rosbag1.Writer(path), self.store.serialize_ros1
+        else:
+            writer = rosbag2.Writer(path, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
+            encode = self.store.serialize_cdr
+            if compression:
+                writer.set_compression(
+                    rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD
+                )
+        connections = {}
+        with writer:
+            for received, topic, message in sorted(self.rows, key=lambda row: row[0])[part]:
+                kind = message.__msgtype__
+                if topic not in connections:
+                    connections[topic] = writer.add_connection(topic, kind, typestore=self.store)
+                writer.write(connections[topic], round(received * 1e9), encode(message, kind))
+        return path
