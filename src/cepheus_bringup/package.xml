@@ -6,16 +6,33 @@
   <maintainer email="maintainers@freefloat.invalid">The freefloat maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>controller_manager</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>effort_controllers</exec_depend>
   <exec_depend>ff_controllers</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_identification</exec_depend>
   <exec_depend>ff_ros</exec_depend>
   <exec_depend>ff_sim</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>joint_state_broadcaster</exec_depend>
+  <exec_depend>joint_state_topic_hardware_interface</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>python3-click</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -1,0 +1,77 @@
+"""`cepheus excite`."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.reports.excitation import write_report
+from ff_dynamics import load_robot
+from ff_dynamics.histories import free_floating_history
+from ff_dynamics.output import choose_folder, create_folder, write_result
+from ff_dynamics.settings import setting
+from ff_dynamics.tables import write_table
+from ff_dynamics.trajectory import Trajectory
+from ff_identification.criteria import CRITERIA
+from ff_identification.design import Designer
+from ff_identification.excitation import ExcitationSettings, torque_share, wheel_schedule
+
+_ROW_RATE = 100.0  # Hz
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """What to optimise, and how hard to try."""
+
+    criterion: str = setting("uncertainty", "What to minimise", choices=tuple(CRITERIA))
+    momentum: tuple[float, ...] = setting((), "Of base and arm [N m s]; else --wheel-speed sets it")
+    starts: int = setting(12, "Number of local searches", 1, 1000)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """The limits and the search."""
+    add_flags(parser, Common, SearchOptions, ExcitationSettings)
+
+
+def run(arguments: Namespace) -> None:
+    """Search, and write the trajectory for `cepheus identify --trajectory`."""
+    values = vars(arguments)
+    common, search = chosen(Common(), values), chosen(SearchOptions(), values)
+    robot = load_robot(common.robot)
+    out = choose_folder(common.out, "excite", robot)
+    settings = chosen(robot.settings("experiment", ExcitationSettings()), values)
+    designer = Designer(robot, settings, search.criterion, search.momentum)
+    family, best = designer.family, designer.optimise(search.starts)
+    excitation = family.excitation(best)
+
+    times = np.linspace(0, settings.duration, round(settings.duration * _ROW_RATE) + 1)
+    arm = Trajectory(excitation.times, *excitation.arm)(times)
+    wheels = cumulative_trapezoid(
+        wheel_schedule(robot, family.settings, times), times, axis=0, initial=0
+    )
+    momentum = () if len(robot.wheels) else search.momentum
+    history = free_floating_history(
+        robot, times, robot.with_wheels(arm.position, wheels), momentum or 0.0
+    )
+    sines, cosines = family.paper_coefficients(best)
+    result = {
+        "robot": robot.name,
+        "criterion": search.criterion,
+        "condition_number": designer.value(best, "condition"),
+        "predicted_uncertainty": designer.value(best, "uncertainty"),
+        "torque_share": torque_share(robot, excitation),
+        "wheel_speeds": np.abs(excitation.wheel_rates).max(axis=0).tolist(),
+        "settings": asdict(family.settings)
+        | {"harmonics": family.harmonics, "starts": search.starts},
+        "joints": {
+            name: {"centre": family.centre[i], "a": sines[i].tolist(), "b": cosines[i].tolist()}
+            for i, name in enumerate(robot.arm_names)
+        },
+    }
+    create_folder(out, robot)
+    write_table(out / "trajectory.csv", history)
+    write_result(out, "excitation", result)
+    print("\n".join(write_report(out, result, family, times, arm)))
+    print(f"Results are in {out}. Run them with `cepheus identify --trajectory {out}`.")

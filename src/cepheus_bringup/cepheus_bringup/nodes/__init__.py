@@ -1,0 +1,1 @@
+"""ROS 2 nodes that only wire other things together."""

@@ -1,0 +1,119 @@
+"""The view node: markers of the robot, its goal and its tip's trail, for RViz and Foxglove."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point, TransformStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ff_dynamics import Configuration, State, Tip
+from ff_dynamics.arrays import Array
+from ff_dynamics.mocap import MocapSettings, pose_numbers
+from ff_dynamics.skeleton import base_outline, bones
+from ff_ros import messages, parameters, topics
+from ff_ros.running import StackNode, run
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # The PyPI wheels have no tf2. Markers are in the world frame, and need none.
+    TFMessage = None
+
+_PERIOD = 0.05  # s
+_TRAIL = 400  # points
+_BLUE, _GREEN, _ORANGE = (0.2, 0.5, 0.9), (0.2, 0.8, 0.3), (1.0, 0.5, 0.1)
+
+
+class ViewNode(StackNode):
+    """Draws the newest joint state and pose, twenty times a second."""
+
+    def __init__(self) -> None:
+        super().__init__("view")
+        self._robot = robot = parameters.declare_robot(self)
+        self._mocap = robot.settings("mocap", MocapSettings())
+        self._positions: dict[str, float] = {}
+        self._pose = np.zeros(3), robot.level
+        self._time = 0.0
+        self._status: dict[str, str] = {}
+        self._trail: deque[Array] = deque(maxlen=_TRAIL)
+        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, 1)
+        self._transforms = TFMessage and self.create_publisher(TFMessage, "/tf", 10)
+        kind, queue = messages.MOCAP_TYPES[self._mocap.message_type], topics.best_effort(2)
+        self.create_subscription(JointState, topics.JOINT_STATES, self._on_joint_state, queue)
+        self.create_subscription(kind, topics.MOCAP, self._on_mocap, queue)
+        self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
+        self.every(_PERIOD, self._draw)
+
+    def _on_joint_state(self, message: JointState) -> None:
+        self._time = messages.seconds(message.header.stamp)
+        self._positions.update(zip(message.name, message.position, strict=False))
+
+    def _on_mocap(self, message: Any) -> None:
+        self._pose = self._mocap.base_pose(pose_numbers(message)) or self._pose
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        self._status = messages.status_values(message, "controller") or self._status
+
+    def _draw(self) -> None:
+        robot = self._robot
+        positions = np.array([self._positions.get(name, np.nan) for name in robot.joint_names])
+        if not np.isfinite(positions).all():
+            return
+        state = self._placed(positions)
+        self._trail.append(Tip(state).position)
+        goal = self._marker("goal", Marker.SPHERE_LIST, _GREEN, 4.0, np.empty((0, 3)))
+        if "tip_goal" in self._status:
+            goal.points = _points(np.array([self._status["tip_goal"].split()[:3]], dtype=float))
+        elif "joint_goal" in self._status:
+            wanted = robot.with_wheels(np.array(self._status["joint_goal"].split(), dtype=float))
+            goal = self._marker(
+                "goal", Marker.LINE_LIST, _GREEN, 0.5, np.vstack(bones(self._placed(wanted)))
+            )
+        goal.action = Marker.ADD if goal.points else Marker.DELETE
+        markers = [
+            self._marker("base", Marker.LINE_STRIP, _BLUE, 0.7, base_outline(state)),
+            self._marker("arm", Marker.LINE_LIST, _BLUE, 1.5, np.vstack(bones(state))),
+            self._marker(
+                "trail", Marker.LINE_STRIP, _ORANGE, 0.3, np.array([self._trail[0], *self._trail])
+            ),
+        ]
+        self._markers.publish(MarkerArray(markers=[*markers, goal]))
+        if self._transforms:
+            pose = messages.pose_stamped(self._time, *self._pose)
+            transform = TransformStamped(header=pose.header, child_frame_id=robot.base)
+            shift = transform.transform.translation
+            shift.x, shift.y, shift.z = messages.xyz(pose.pose.position)
+            transform.transform.rotation = pose.pose.orientation
+            self._transforms.publish(TFMessage(transforms=[transform]))
+
+    def _placed(self, positions: Array) -> State:
+        place, rotation = self._pose
+        state = State(Configuration(self._robot, positions), 0 * positions, rotation, np.zeros(3))
+        return replace(state, mass_centre=place - state.base_position)
+
+    def _marker(
+        self, name: str, kind: int, colour: tuple[float, ...], width: float, points: Array
+    ) -> Marker:
+        marker = Marker(ns=name, type=kind, points=_points(points))
+        marker.header.frame_id, marker.header.stamp = messages.WORLD, messages.stamp_at(self._time)
+        marker.pose.orientation.w = 1.0
+        marker.scale.x = marker.scale.y = marker.scale.z = width * self._robot.reach / 50
+        marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
+        return marker
+
+
+def _points(rows: Array) -> list[Point]:
+    return [Point(x=x, y=y, z=z) for x, y, z in rows.tolist()]
+
+
+def main() -> None:
+    """Run the node."""
+    run(ViewNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""The scenario file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cepheus_bringup.scenarios.goals import Goal, Start
+from ff_controllers.settings import LawSettings
+from ff_dynamics import FreefloatError, Robot, load_robot
+from ff_dynamics.errors import FileError, UnknownNameError
+from ff_dynamics.files import read_yaml
+from ff_dynamics.loading import locate
+from ff_dynamics.settings import describe, setting, updated
+from ff_sim import SimSettings
+
+T = TypeVar("T")
+
+MAX_STEPS = 1_000_000
+_SECTIONS = ("robot", "plant", "laws", "controller", "start", "goal", "sim")
+
+
+@dataclass(frozen=True)
+class Run:
+    """The scenario's plain values."""
+
+    title: str = setting("", "Heading of the report")
+    duration: float = setting(10.0, "Simulated time [s]", 0.01, 3600)
+    rate: float = setting(200.0, "Loop rate [Hz]; 0 for continuous time on the ideal plant", 0, 1e4)
+    sensors: bool = setting(False, "Feed the law from encoders and mocap, not the true state")
+    wheel_speeds: tuple[float, ...] = setting((), "Rates that the wheels ramp to [rad/s]")
+    bump: tuple[float, ...] = setting((), "Angular impulse on the base [N m s]")
+    bump_time: float = setting(0.0, "When it strikes [s]", 0, 3600)
+
+    def __post_init__(self) -> None:
+        if self.duration * self.rate > MAX_STEPS:
+            raise FreefloatError(f"duration × rate may be {MAX_STEPS} steps at most.")
+        if not self.rate and (self.sensors or self.wheel_speeds or self.bump):
+            raise FreefloatError("sensors, wheel_speeds and bump need a loop rate above 0.")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that `simulate` needs. `laws` holds each law's settings by its name."""
+
+    title: str
+    robot: Robot
+    plant: Robot
+    laws: dict[str, LawSettings]
+    run: Run
+    start: Start
+    goal: Goal
+    sim: SimSettings
+
+
+def read_scenario(
+    path: Path,
+    robot: str | None = None,
+    plant: str | None = None,
+    laws: Sequence[str] | None = None,
+) -> Scenario:
+    """Read and check a scenario. The further arguments replace its entries."""
+    content = read_yaml(path)
+    model = load_robot(robot or locate(str(content.get("robot", "cepheus")), path.parent))
+    moved = model
+    if plant or "plant" in content:
+        moved = load_robot(plant or locate(str(content["plant"]), path.parent))
+    try:
+        return _checked(content, model, moved, laws, path.stem)
+    except FreefloatError as error:
+        raise FileError(path, str(error)) from None
+
+
+def _checked(
+    content: dict[str, Any], robot: Robot, plant: Robot, laws: Sequence[str] | None, title: str
+) -> Scenario:
+    for key in content:
+        if key not in (*_SECTIONS, *describe(Run)):
+            raise UnknownNameError("key", key, (*_SECTIONS, *describe(Run)))
+    if plant.joint_names != robot.joint_names:
+        raise FreefloatError(
+            f"The plant must have the robot's joints, {', '.join(robot.joint_names)}."
+        )
+
+    def section(name: str, defaults: T) -> T:
+        if not isinstance(values := content.get(name) or {}, Mapping):
+            raise FreefloatError(f"'{name}' must hold 'name: value' lines.")
+        return updated(defaults, values, f"{name}.")
+
+    run = updated(Run(), {key: value for key, value in content.items() if key not in _SECTIONS})
+    shared = section("controller", LawSettings())
+    names = laws or content.get("laws") or [shared.law]
+    names = names if isinstance(names, list | tuple) else str(names).replace(",", " ").split()
+    settings = {str(name): updated(shared, {"law": name}) for name in names}
+    sim = section("sim", plant.settings("sim", robot.settings("sim", SimSettings())))
+    if not run.rate:
+        sim = updated(sim, {"ideal": True})
+    scenario = Scenario(
+        run.title or title,
+        robot,
+        plant,
+        settings,
+        run,
+        section("start", Start()),
+        section("goal", Goal()),
+        sim,
+    )
+    start = scenario.start.state(plant)
+    for each in settings.values():
+        scenario.goal.reference(start, each.build(robot, run.rate or 1e9).cartesian)
+    return scenario

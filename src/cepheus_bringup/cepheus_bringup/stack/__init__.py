@@ -1,0 +1,1 @@
+"""Which nodes make a stack, and the two ways to start them."""

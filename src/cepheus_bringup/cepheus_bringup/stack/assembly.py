@@ -1,0 +1,109 @@
+"""The processes that all stacks share: the robot's side, the watchdog and the controller."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cepheus_bringup.driver import DriverMap, locate_driver
+from cepheus_bringup.options import given
+from cepheus_bringup.stack import ros2_control
+from cepheus_bringup.stack.model import Process, Role, Stack
+from cepheus_bringup.stack.options import StackOptions, pairs
+from ff_dynamics import FreefloatError, Robot
+from ff_dynamics.loading import PRESETS
+from ff_dynamics.settings import updated
+from ff_sim import SimSettings
+
+_LOCKSTEP_TIMEOUT = 5.0  # s: the plant waits too, so slowness is no danger
+
+
+def assemble(
+    robot: Robot,
+    options: StackOptions,
+    controller: Mapping[str, Any],
+    task: Process | None = None,
+    *,
+    sim: Mapping[str, Any] | None = None,
+    free_floating: bool = True,
+    finish: Callable[[], None] = lambda: None,
+) -> Stack:
+    """A stack around a controller with these parameters, and around `task` if there is one."""
+    if options.part != "all" and not task:
+        raise FreefloatError("--part splits a task from its robot, and this stack has no task.")
+    automatic = options.pace == "auto" and options.backend == "sim" and options.part == "all"
+    lockstep = options.pace == "lockstep" or (automatic and task is not None)
+    shared = {"robot": reference_to(options.robot), "log_robot": False}
+
+    watchdog: dict[str, Any] = {
+        "free_floating": free_floating,
+        "topic_based_system": options.topic_based,
+    }
+    patience = {"sensor_timeout": options.sensor_timeout}
+    real_motors = options.backend == "hardware" or bool(options.driver)
+    controller = {**controller, "sensor_timeout": 0.0 if task else options.sensor_timeout}
+    if real_motors:
+        controller["start_enabled"] = False
+    if lockstep:
+        watchdog["command_timeout"] = _LOCKSTEP_TIMEOUT
+        controller |= dict.fromkeys(("state_timeout", "heartbeat_timeout"), _LOCKSTEP_TIMEOUT)
+        patience["data_timeout"] = 2 * _LOCKSTEP_TIMEOUT
+
+    robot_side = [Process("ff_controllers", "watchdog", Role.CONTROL, shared | watchdog)]
+    if options.simulated:
+        listeners = 1 + (task is not None) if lockstep else 0
+        robot_side.append(
+            _sim(robot, options, {"lockstep": lockstep, "listeners": listeners, **(sim or {})})
+        )
+    if options.driver:
+        path = locate_driver(options.driver)
+        DriverMap.read(path, robot)
+        wiring = {"driver": str(path.resolve()), "behind_ros2_control": options.ros2_control}
+        robot_side.append(Process("cepheus_bringup", "bridge", Role.ROBOT, shared | wiring))
+    if options.ros2_control and options.part != "operator":
+        robot_side += ros2_control.processes(robot, options)
+    robot_side.append(Process("ff_controllers", "controller", Role.CONTROL, shared | controller))
+    operator_side = [Process("cepheus_bringup", "view", Role.CONTROL, shared)] * options.view
+    if task:
+        operator_side.append(replace(task, parameters={**shared, **patience, **task.parameters}))
+
+    processes = robot_side * (options.part != "operator") + operator_side * (
+        options.part != "robot"
+    )
+    return Stack(
+        [replace(each, remappings=_remappings(each, options)) for each in processes],
+        "/" + options.namespace.strip("/"),
+        options.simulated and not options.allow_network,
+        finish,
+    )
+
+
+def reference_to(source: str) -> str:
+    """A preset's name, or a path that any process can follow."""
+    return source if source in PRESETS else str(Path(source).expanduser().resolve())
+
+
+def _sim(robot: Robot, options: StackOptions, parameters: dict[str, Any]) -> Process:
+    changes = pairs(options.sim, "--sim")
+    if options.plant:  # A plant is another robot on the same table.
+        changes = {**robot.sections.get("sim", {}), **changes}
+    updated(SimSettings(), changes, "sim.")
+    wiring = {
+        "robot": reference_to(options.plant or options.robot),
+        "log_robot": False,
+        "command_joints": "\n".join(robot.joint_names),
+        "behind_ros2_control": options.ros2_control,
+    }
+    return Process("ff_sim", "sim", Role.ROBOT, wiring | parameters | given(SimSettings, changes))
+
+
+def _remappings(process: Process, options: StackOptions) -> dict[str, str]:
+    """With the topic-based system our nodes read the driver's own states.
+
+    ros2_control stamps its copies anew, repeats a fifth, and goes on when the driver is dead.
+    """
+    remappings = pairs(options.remap, "--remap", ":=")
+    if options.topic_based and process.package.startswith(("ff_", "cepheus_")):
+        driver = ros2_control.driver_topics(options)
+        remappings |= driver | {"joint_states": driver["robot_joint_states"]}
+    return remappings

@@ -1,0 +1,94 @@
+"""A stack as plain data."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cepheus_bringup.cli import SINGLE_THREADED
+
+
+class Role(Enum):
+    """What a process's exit means, and in which turn it is stopped."""
+
+    TASK = auto()
+    """Directs the run. When it exits, the stack's work is done. Stopped first."""
+    CONTROL = auto()
+    """Commands torque. Stopped first."""
+    ROBOT = auto()
+    """Carries torque to the robot. Stopped last, so that the final zeros arrive."""
+    SETUP = auto()
+    """Must succeed before the processes after it start."""
+
+
+@dataclass(frozen=True)
+class Process:
+    """One node. `others` holds parameters for further nodes in the same process, by their name."""
+
+    package: str
+    executable: str
+    role: Role
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()
+    others: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def write_parameters(self, folder: Path) -> Path:
+        """Its parameters as a ROS parameter file."""
+        nodes = {"/**": self.parameters} | {
+            f"/**/{name}": each for name, each in self.others.items()
+        }
+        content = {
+            node: {"ros__parameters": {name: _typed(value) for name, value in values.items()}}
+            for node, values in nodes.items()
+        }
+        content["/**"]["ros__parameters"].setdefault("use_sim_time", False)
+        path = folder / f"{self.executable}.yaml"
+        path.write_text(yaml.dump(content, Dumper=_Dumper, allow_unicode=True), encoding="utf-8")
+        return path
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Processes in the order of their start. `finish` runs once the task has succeeded."""
+
+    processes: list[Process]
+    namespace: str
+    local_only: bool
+    finish: Callable[[], None] = lambda: None
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """What the processes' environment must differ in."""
+        changes = {name: os.environ.get(name, value) for name, value in SINGLE_THREADED.items()}
+        if self.local_only:
+            changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+            changes |= {
+                name: ""
+                for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
+                if name in os.environ
+            }
+        return changes | {"PYTHONUNBUFFERED": "1"}
+
+
+class _Text(str):
+    """Always quoted, as ROS and PyYAML disagree on which bare words are text."""
+
+
+class _Dumper(yaml.SafeDumper):
+    pass
+
+
+_Dumper.add_representer(
+    _Text, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+def _typed(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [_typed(item) for item in value] or _Text("[]")
+    return _Text(value) if isinstance(value, str) else value

@@ -1,0 +1,109 @@
+"""The stacks behind `identify`, `control` and `park`, each from its flags or launch arguments."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cepheus_bringup.options import chosen, given
+from cepheus_bringup.stack.assembly import assemble
+from cepheus_bringup.stack.model import Process, Role, Stack
+from cepheus_bringup.stack.options import StackOptions
+from ff_controllers.controller import check_settings
+from ff_controllers.parking import ParkSettings, check_parking
+from ff_controllers.settings import ControllerSettings
+from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics.output import choose_folder, create_folder
+from ff_dynamics.settings import setting
+from ff_identification import FitSettings
+from ff_identification.design import Designer
+from ff_identification.excitation import Excitation, ExcitationSettings
+
+logger = logging.getLogger(__name__)
+
+AS_BUILT = Path(__file__).parents[1] / "config" / "cepheus_as_built.urdf"
+_ADRIFT = {
+    "start_pose": (0.4, -0.3, 1.0),
+    "start_velocity": (-0.02, 0.03),
+    "start_momentum": (0.1,),
+}
+
+
+@dataclass(frozen=True)
+class IdentifyOptions:
+    """What `identify` takes besides the excitation's and the fit's settings."""
+
+    trajectory: str = setting("", "The output of `cepheus excite`, to run in place of the default")
+
+
+def identify(values: Mapping[str, Any]) -> Stack:
+    """Everything that can be refused is refused before a process starts."""
+    options = chosen(StackOptions(), values)
+    robot = load_robot(options.robot)
+    momentum = chosen(FitSettings(), values).momentum
+    settings = chosen(robot.settings("experiment", ExcitationSettings()), values)
+    trajectory = chosen(IdentifyOptions(), values).trajectory
+    Designer(robot, settings, momentum=() if len(robot.wheels) else momentum)
+    if trajectory:
+        Excitation.read(trajectory, robot, settings)
+    out = choose_folder(options.out, "identify", robot, "bag").resolve()
+    if options.simulated and options.robot == "cepheus" and not options.plant:
+        options = replace(options, plant=str(AS_BUILT))
+        logger.info(
+            "The simulated plant is 10 to 30 % off the prior, so there is something to find."
+        )
+
+    def finish() -> None:
+        from cepheus_bringup.reports.identification import write_report
+
+        if not (out / "result.json").exists():
+            raise FreefloatError("The experiment was stopped before its end.")
+        write_report(out)
+        print(f"Results are in {out}.", flush=True)
+
+    experiment = given(FitSettings, values) | given(ExcitationSettings, values)
+    experiment |= {"out": str(out), "trajectory": trajectory and str(Path(trajectory).resolve())}
+    experiment["simulated"] = options.simulated
+    # From rest the momentum is known to be zero, so an occlusion cannot stop the run.
+    controller = {"law": "computed_torque", "check_goals": False, "kp": (), "kd": ()}
+    controller |= {"momentum_source": "mocap" if any(momentum) else "parameter", "momentum": ()}
+    task = Process("ff_identification", "experiment", Role.TASK, experiment)
+    sim = {"start_momentum": momentum} if momentum else {}
+    return assemble(robot, options, controller, task, sim=sim, finish=finish)
+
+
+def control(values: Mapping[str, Any]) -> Stack:
+    """With `out`, the model in use is saved there."""
+    options = chosen(StackOptions(), values)
+    robot = load_robot(options.robot)
+    settings = chosen(robot.settings("controller", ControllerSettings()), values)
+    check_settings(robot, settings)
+    stack = assemble(robot, options, given(ControllerSettings, values))
+    if options.out:
+        create_folder(choose_folder(options.out, "control", robot), robot)
+    return stack
+
+
+def park(values: Mapping[str, Any]) -> Stack:
+    """A simulated robot starts adrift, so that there is something to do."""
+    options = chosen(StackOptions(), values)
+    robot = load_robot(options.robot)
+    check_parking(robot, chosen(ParkSettings(), values))
+    task = Process("ff_controllers", "park", Role.TASK, given(ParkSettings, values))
+    controller = {"law": "pd", "check_goals": False, "kp": (), "kd": ()}
+    return assemble(robot, options, controller, task, sim=_ADRIFT, free_floating=False)
+
+
+class Recipe(NamedTuple):
+    """The settings that a stack takes, and how it is made from them."""
+
+    groups: tuple[type, ...]
+    build: Callable[[Mapping[str, Any]], Stack]
+
+
+STACKS = {
+    "identify": Recipe((StackOptions, IdentifyOptions, ExcitationSettings, FitSettings), identify),
+    "control": Recipe((StackOptions, ControllerSettings), control),
+    "park": Recipe((StackOptions, ParkSettings), park),
+}

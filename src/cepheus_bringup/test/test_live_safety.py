@@ -1,0 +1,224 @@
+"""Whatever goes wrong ends in zero torque. All robots here are simulated."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from rosbags.highlevel import AnyReader
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
+from ff_dynamics import State, load_robot
+from ff_ros import messages, topics
+from live import CEPHEUS, ExternalRobot, Probe, Running, is_alive, wait_for
+
+pytestmark = pytest.mark.live
+ROBOT = load_robot("cepheus")
+SPINNING = State.of(ROBOT, [0.3, 1.0, 0], momentum=0.02)
+STACKS = [
+    ("cepheus", "sim"),
+    ("launch", "sim"),
+    ("cepheus", "sim_ros2_control"),
+    ("launch", "sim_ros2_control"),
+]
+
+
+def command_line(request, starter, command, **arguments):
+    if arguments["backend"] == "sim_ros2_control":
+        request.getfixturevalue("ros2_control")
+    if starter == "launch":
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        return *request.getfixturevalue("ros2_launch"), f"{command}.launch.py", *words
+    return *CEPHEUS, command, *(f"--{name}={value}" for name, value in arguments.items())
+
+
+def torques_at_the_robot(probe, backend):
+    """A function that lists (time, whether any torque is on) for each command so far."""
+    if backend == "sim":
+        seen = probe.watch(Float64MultiArray, topics.COMMANDS)
+        return lambda: [(time, any(message.data)) for time, message in seen]
+    seen = probe.watch(JointState, topics.ROBOT_COMMANDS)
+    return lambda: [(time, np.nan_to_num(message.effort).any()) for time, message in seen]
+
+
+@pytest.mark.parametrize(("starter", "backend"), STACKS)
+def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
+    request, domain, starter, backend
+):
+    words = command_line(request, starter, "control", backend=backend, sim="start_momentum=0.2")
+    with Probe(domain) as probe, Running(*words, domain=domain) as stack:
+        torques = torques_at_the_robot(probe, backend)
+        probe.await_state("running")
+        wait_for(lambda: sum(on for _, on in torques()) > 100, "a load")
+        killed = time.monotonic()
+        os.kill(stack.pids["controller"], signal.SIGKILL)
+        assert stack.finish() != 0
+    assert not torques()[-1][1]
+    last_on = max(time for time, on in torques() if on)
+    assert min(time for time, _ in torques() if time > last_on) - killed < 0.15
+
+
+@pytest.mark.parametrize(("starter", "backend"), STACKS)
+def test_ctrl_c_leaves_zero_torque_no_process_and_a_bag_that_opens(
+    request, domain, tmp_path, starter, backend
+):
+    words = command_line(
+        request, starter, "identify", backend=backend, pace="realtime", out=tmp_path
+    )
+    with Probe(domain) as probe, Running(*words, domain=domain) as stack:
+        torques = torques_at_the_robot(probe, backend)
+        stack.await_output("Spinning up")
+        time.sleep(0.5)
+        assert torques()[-1][1]
+        stack.ctrl_c()
+        stack.finish()
+    assert not torques()[-1][1]
+    assert "Traceback" not in stack.output
+    with AnyReader([tmp_path / "bag"]) as bag:
+        assert bag.message_count > 200
+
+
+def test_each_fault_latches_zero_torque_until_enable(domain):
+    """One stack goes through all of them, as starting one takes longer than any fault."""
+
+    def silence():
+        robot.tamper = lambda _: None
+
+    def repeat_stamp():
+        stamp = messages.stamp_at(time.time())
+        robot.tamper = lambda message: setattr(message.header, "stamp", stamp) or message
+
+    def freeze():
+        kept = []
+        robot.tamper = lambda m: kept.append(m.position) or setattr(m, "position", kept[0]) or m
+
+    def not_a_number():
+        robot.tamper = lambda message: setattr(message, "position", [np.nan] * 3) or message
+
+    def second_publisher():
+        other = robot.node.create_publisher(JointState, topics.JOINT_STATES, 10)
+        robot.run(0.5)
+        wrong = robot.read(lambda world: world.positions) + np.array([0.03, 0, 0])
+        robot.tamper = lambda m: (
+            other.publish(messages.joint_state(time.time(), ROBOT.joint_names, position=wrong)) or m
+        )
+
+    def hang():
+        os.kill(stack.pids["controller"], signal.SIGSTOP)
+        wait_for(lambda: not robot.torque.any(), "the watchdog's zeros")
+        os.kill(stack.pids["controller"], signal.SIGCONT)
+
+    faults = [
+        (silence, "joint_states are stale"),
+        (repeat_stamp, "joint_states are stale"),
+        (freeze, "frozen"),
+        (not_a_number, "non-finite"),
+        (lambda: setattr(robot, "mocap_on", False), "mocap is stale"),
+        (hang, "Watchdog: Nothing came"),
+        (lambda: robot.send(topics.THRUSTERS, messages.float_array([1, 0, 0])), "must stay off"),
+        (second_publisher, "contradict"),
+    ]
+    words = ("control", "--backend", "external")
+    with (
+        ExternalRobot(domain, ROBOT, SPINNING) as robot,
+        Running(*CEPHEUS, *words, domain=domain) as stack,
+    ):
+        robot.await_state("running")
+        for cause_it, cause in faults:
+            robot.send(topics.WHEEL_SPEEDS, messages.float_array([2.0]))
+            robot.run(0.3)
+            assert robot.torque.any()
+            cause_it()
+            robot.await_state("fault")
+            assert cause in robot.status["fault"]
+            robot.tamper, robot.mocap_on = lambda message: message, True
+            robot.read(lambda world: world.set(SPINNING))
+            robot.run(0.5)
+            assert robot.status["state"] == "fault"
+            assert not robot.torque.any()
+            robot.enable()
+            robot.await_state("running")
+
+
+def test_the_nodes_stop_when_the_command_itself_is_killed(domain):
+    words = ("control", "--backend", "external")
+    with (
+        ExternalRobot(domain, ROBOT, SPINNING) as robot,
+        Running(*CEPHEUS, *words, domain=domain) as stack,
+    ):
+        wait_for(lambda: robot.torque.any(), "a load")
+        stack.process.kill()
+        wait_for(lambda: not any(map(is_alive, stack.pids.values())), "the nodes' end")
+        assert not robot.torque.any()
+
+
+@pytest.fixture
+def two_hosts():
+    """Two network namespaces on one link, and a function that cuts it."""
+    names = [f"ff{os.getpid()}{side}" for side in "ab"]
+
+    def ip(words):
+        subprocess.run(["ip", *words.split()], check=True, capture_output=True)
+
+    if (
+        not shutil.which("ip")
+        or subprocess.run(["ip", "netns", "add", names[0]], capture_output=True).returncode
+    ):
+        pytest.skip("needs iproute2 and the right to make network namespaces")
+    try:
+        ip(f"netns add {names[1]}")
+        ip(f"link add wire netns {names[0]} type veth peer name wire netns {names[1]}")
+        for number, name in enumerate(names, 1):
+            for words in (
+                "link set lo up",
+                f"addr add 192.0.2.{number}/24 dev wire",
+                "link set wire up",
+            ):
+                ip(f"-n {name} {words}")
+            ip(f"-n {name} route add 224.0.0.0/4 dev wire")
+        yield (
+            [("ip", "netns", "exec", name) for name in names],
+            lambda: ip(f"-n {names[1]} link set wire down"),
+        )
+    finally:
+        for name in names:
+            subprocess.run(["ip", "netns", "delete", name], capture_output=True)
+
+
+def test_across_a_network_a_run_completes_and_a_cut_link_stops_the_robot(
+    two_hosts, domain, tmp_path
+):
+    (on_robot, on_desk), cut = two_hosts
+    # Discovery stays inside the namespaces. Shared memory would go around the link.
+    network = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
+    words = (
+        *CEPHEUS,
+        "identify",
+        "--allow-network",
+        "--duration",
+        5,
+        "--wheel-speed",
+        80,
+        "--part",
+    )
+
+    def start(*command):
+        return Running(*command, domain=domain, cwd=tmp_path, **network)
+
+    with start(*on_robot, *words, "robot") as robot:
+        with start(*on_desk, *words, "operator", "--out", "whole") as desk:
+            assert desk.finish() == 0
+        assert (tmp_path / "whole" / "identified.urdf").exists()
+        with start(*on_desk, *words, "operator", "--out", "cut") as desk:
+            with start(*on_desk, *CEPHEUS, "enable") as enable:
+                assert enable.finish() == 0
+            desk.await_output("Exciting")
+            cut()
+            robot.await_output("Fault. The heartbeat ended")
+            assert desk.finish() == 1
+        assert "Stopped." in robot.output
+        assert "No data from" in desk.lines[-1]

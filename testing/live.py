@@ -1,0 +1,268 @@
+"""Real ROS processes for tests: stacks, a probe, and another simulator in wall time."""
+
+import itertools
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from ff_dynamics import State
+from robots import Mujoco
+
+rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
+from geometry_msgs.msg import PoseStamped  # noqa: E402
+from rcl_interfaces.srv import SetParameters  # noqa: E402
+from rclpy.executors import SingleThreadedExecutor  # noqa: E402
+from rclpy.parameter import Parameter  # noqa: E402
+from sensor_msgs.msg import JointState  # noqa: E402
+from std_msgs.msg import Float64MultiArray  # noqa: E402
+from std_srvs.srv import SetBool  # noqa: E402
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint  # noqa: E402
+
+from ff_ros import messages, topics  # noqa: E402
+
+CEPHEUS = (sys.executable, "-m", "cepheus_bringup")
+_domains = itertools.count(os.getpid())
+
+
+def new_domain():
+    return 20 + next(_domains) % 60
+
+
+def wait_for(condition, what, timeout=60):
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.01)
+    return value
+
+
+def is_alive(pid):
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    return False
+
+
+class Running:
+    """A command in a process group of its own, as under a terminal."""
+
+    def __init__(self, *command, domain, cwd=None, **environment):
+        self.lines = []
+        self.process = subprocess.Popen(
+            [str(word) for word in command],
+            env={
+                **os.environ,
+                "ROS_DOMAIN_ID": str(domain),
+                "PYTHONUNBUFFERED": "1",
+                **environment,
+            },
+            cwd=cwd,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        )
+        self._reader = threading.Thread(
+            target=lambda: [self.lines.append(line) for line in self.process.stdout]
+        )
+        self._reader.start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with suppress(subprocess.TimeoutExpired):
+            self.ctrl_c()
+            self.process.wait(15)
+        for pid in filter(is_alive, [self.process.pid, *self.pids.values()]):
+            os.kill(pid, signal.SIGKILL)
+        self._reader.join()
+        print(self.output)
+
+    @property
+    def output(self):
+        return "".join(self.lines)
+
+    @property
+    def pids(self):
+        found = re.findall(r"\[(\w+)-\d+\]: process started with pid \[(\d+)\]", self.output)
+        return {name: int(pid) for name, pid in found}
+
+    def await_output(self, text):
+        wait_for(lambda: text in self.output or self.process.poll() is not None, repr(text), 120)
+        assert text in self.output
+
+    def ctrl_c(self):
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGINT)
+
+    def finish(self, timeout=240):
+        """The exit status, once it has ended by itself and left no process behind."""
+        status = self.process.wait(timeout)
+        self._reader.join(10)
+        assert not any(map(is_alive, self.pids.values()))
+        return status
+
+
+class Probe:
+    """A node in the test's process that watches and directs a stack."""
+
+    def __init__(self, domain, namespace=""):
+        self.domain, self.status = domain, {}
+        self._context = rclpy.Context()
+        self._context.init(domain_id=domain)
+        self.node = rclpy.create_node("probe", context=self._context, namespace=namespace)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self.node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
+        self._thread, self._spinning, self._publishers = (
+            threading.Thread(target=self._spin),
+            True,
+            {},
+        )
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._spinning = False
+        self._thread.join()
+        self.node.destroy_node()
+        self._context.shutdown()
+
+    def watch(self, kind, topic):
+        """A list that fills with (time of receipt, message)."""
+        seen = []
+        keep = lambda message: seen.append((time.monotonic(), message))  # noqa: E731
+        self.node.create_subscription(kind, topic, keep, topics.best_effort(100))
+        return seen
+
+    def send(self, topic, message):
+        if topic not in self._publishers:
+            self._publishers[topic] = self.node.create_publisher(type(message), topic, 10)
+            wait_for(self._publishers[topic].get_subscription_count, f"a subscriber to {topic}")
+            time.sleep(0.2)
+        self._publishers[topic].publish(message)
+
+    def call(self, kind, name, request):
+        client = self.node.create_client(kind, name)
+        assert client.wait_for_service(30)
+        answer = client.call_async(request)
+        wait_for(answer.done, f"an answer from {name}")
+        return answer.result()
+
+    def enable(self, on=True):
+        return self.call(SetBool, topics.ENABLE, SetBool.Request(data=on))
+
+    def set(self, name, value):
+        request = SetParameters.Request(
+            parameters=[Parameter(name, value=value).to_parameter_msg()]
+        )
+        return self.call(SetParameters, "controller/set_parameters", request).results[0]
+
+    def move_joints(self, **goal):
+        point = JointTrajectoryPoint(positions=[float(value) for value in goal.values()])
+        self.send(topics.JOINT_TRAJECTORY, JointTrajectory(joint_names=list(goal), points=[point]))
+
+    def await_state(self, state):
+        wait_for(lambda: self.status.get("state") == state, f"the controller's state {state}")
+
+    def _on_diagnostics(self, message):
+        self.status = messages.status_values(message, "controller") or self.status
+
+    def _spin(self):
+        while self._spinning:
+            self._executor.spin_once(0.05)
+
+
+class ExternalRobot(Probe):
+    """MuJoCo at 200 Hz: positions only, names in alphabetical order, mocap at 100 Hz.
+
+    Like ros2_control, it holds the last torque for ever. `tamper` may change or drop each state.
+    """
+
+    STEP = 0.005
+
+    def __init__(self, domain, robot, start=None, latency=0.0, noise=None):
+        super().__init__(domain)
+        self.robot, self.latency, self.world = robot, latency, Mujoco(robot, step=self.STEP / 2)
+        self.world.set(start or State.of(robot, np.zeros(len(robot.joints))))
+        self.noise = (
+            np.random.default_rng(0).normal(size=(20_000, 3)) * [2.1e-5, 1.4e-5, 6.6e-5]
+            if noise is None
+            else noise
+        )
+        self.torque, self.commands = np.zeros(len(robot.joints)), []
+        self.lock, self.steps, self.tamper, self.mocap_on = (
+            threading.Lock(),
+            0,
+            lambda message: message,
+            True,
+        )
+        self._epoch = None
+        self._states = self.node.create_publisher(JointState, topics.JOINT_STATES, 10)
+        self._poses = self.node.create_publisher(PoseStamped, topics.MOCAP, topics.best_effort(10))
+        self.node.create_subscription(Float64MultiArray, topics.COMMANDS, self._on_command, 10)
+        self.node.create_timer(self.STEP, self._catch_up)
+
+    def run(self, seconds):
+        end = self.steps + seconds / self.STEP
+        wait_for(lambda: self.steps >= end, "the robot's time", 3 * seconds + 30)
+
+    def read(self, what):
+        with self.lock:
+            return what(self.world)
+
+    def spin(self, rate):
+        """Set the base spinning at once, leaving the joints' rates alone."""
+        with self.lock:
+            self.world.data.qvel[2] += rate
+
+    def publish_state(self, stamp, positions):
+        order = np.argsort(self.robot.joint_names)
+        message = self.tamper(
+            messages.joint_state(stamp, sorted(self.robot.joint_names), position=positions[order])
+        )
+        if message:
+            self._states.publish(message)
+
+    def _on_command(self, message):
+        self.torque = np.array(message.data)
+        self.commands.append((time.monotonic(), self.torque))
+
+    def _catch_up(self):
+        self._epoch = self._epoch or time.time()
+        for _ in range(min(round((time.time() - self._epoch) / self.STEP) - self.steps, 2)):
+            with self.lock:
+                self.world.step(self.torque, 2)
+                positions, (place, rotation) = (
+                    self.world.positions,
+                    self.world.pose(self.robot.base),
+                )
+            self.steps += 1
+            stamp = self._epoch + self.steps * self.STEP
+            counts = self.robot.with_wheels(
+                np.full(len(self.robot.arm), 121027.0), 4096 / (2 * np.pi)
+            )
+            self.publish_state(stamp, np.rint(positions * counts) / counts)
+            if self.steps % 2 and self.mocap_on:
+                x, y, yaw = self.noise[self.steps // 2 % len(self.noise)]
+                rotation = Rotation.from_euler("z", yaw).as_matrix() @ rotation
+                self._poses.publish(
+                    messages.pose_stamped(
+                        stamp + self.latency, place + np.array([x, y, 0]), rotation
+                    )
+                )
