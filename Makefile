@@ -1,0 +1,37 @@
+# Each target sets up .venv by itself. Pass flags as in: make identify ARGS="--plant my.urdf"
+PYTHON ?= python3
+VENV := .venv
+# A sourced ROS install, or another venv with the ROS wheels, must not leak into this one.
+CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
+RUN := $(CLEAN) $(VENV)/bin
+
+.PHONY: identify install test lint validation
+
+identify: $(VENV)/.ros
+	$(RUN)/cepheus identify $(ARGS)
+
+install: $(VENV)/.ros
+
+# Live tests run one at a time, as they keep wall time.
+test: $(VENV)/.dev
+	$(RUN)/pytest -q -n auto -m "not live" $(ARGS)
+	$(RUN)/pytest -q -m live $(ARGS)
+
+lint: $(VENV)/.dev
+	$(RUN)/ruff check .
+	$(RUN)/ruff format --check .
+	$(RUN)/mypy
+
+validation: $(VENV)/.dev
+	$(RUN)/python benchmarks/validation.py
+
+$(VENV)/bin/python:
+	$(CLEAN) $(PYTHON) -m venv $(VENV)
+
+$(VENV)/.ros: pyproject.toml | $(VENV)/bin/python
+	$(RUN)/pip install -e ".[ros]"
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(VENV)/bin/python
+	$(RUN)/pip install -q -e ".[ros,dev]"
+	@touch $@ $(VENV)/.ros
