@@ -1,5 +1,6 @@
 """Real ROS processes for tests: stacks, a probe, and another simulator in wall time."""
 
+import gc
 import itertools
 import os
 import re
@@ -134,6 +135,7 @@ class Probe:
         )
 
     def __enter__(self):
+        gc.freeze()  # A full collection of pytest's heap would stall this node like a fault.
         self._thread.start()
         return self
 
@@ -146,7 +148,10 @@ class Probe:
     def watch(self, kind, topic):
         """A list that fills with (time of receipt, message)."""
         seen = []
-        keep = lambda message: seen.append((time.monotonic(), message))  # noqa: E731
+
+        def keep(message, info):
+            seen.append((info["received_timestamp"] * 1e-9, message))
+
         self.node.create_subscription(kind, topic, keep, topics.best_effort(100))
         return seen
 

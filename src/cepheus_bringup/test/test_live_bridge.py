@@ -16,7 +16,7 @@ pytestmark = pytest.mark.live
 
 
 class LabDriver(Probe):
-    """Scalar topics without stamps. The elbow is on a belt, and this one's encoder counts backwards."""
+    """Scalar topics without stamps. The elbow is on a belt, and here it counts backwards."""
 
     OFFSET = 0.25
 

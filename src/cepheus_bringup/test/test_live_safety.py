@@ -54,7 +54,7 @@ def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
         torques = torques_at_the_robot(probe, backend)
         probe.await_state("running")
         wait_for(lambda: sum(on for _, on in torques()) > 100, "a load")
-        killed = time.monotonic()
+        killed = time.time()
         os.kill(stack.pids["controller"], signal.SIGKILL)
         assert stack.finish() != 0
     assert not torques()[-1][1]

@@ -64,7 +64,7 @@ class Controller:
         return self._needs_mocap(self.settings) and self.mode != Mode.STOPPING
 
     def update(self, sample: JointSample, period: float | None) -> Array:
-        """The torque [N m] for a new sample. `period` [s] is the loop's, once it is known."""
+        """The torque [N m] for a new sample. It waits while the loop's `period` [s] is None."""
         self.time = sample.time
         self.state = state = self.estimator.update(sample)
         try:

@@ -73,7 +73,7 @@ def at_rest(position: Array) -> Sample:
 def progress(
     time: float, duration: float, ramp_share: float | None = None
 ) -> tuple[float, float, float]:
-    """s from 0 to 1, and its two derivatives: a quintic, or a trapezoid of speed with these ramps."""
+    """s from 0 to 1 and its two derivatives: a quintic, or with ramps a trapezoid of speed."""
     if time >= duration:
         return 1.0, 0.0, 0.0
     u = max(time, 0.0) / duration

@@ -29,7 +29,7 @@ class Evidence(NamedTuple):
         return self.root @ parameters - self.target
 
     def blurred(self, deviations: Array) -> "Evidence":
-        """The evidence, if the parameters that the data saw are off by these standard deviations."""
+        """The evidence, if what the data saw is off by these standard deviations."""
         spread = self.root * deviations
         factor = np.linalg.cholesky(np.eye(len(spread)) + spread @ spread.T)
         return Evidence(np.linalg.solve(factor, self.root), np.linalg.solve(factor, self.target))

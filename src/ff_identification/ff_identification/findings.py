@@ -47,7 +47,7 @@ def centre_estimates(regressor: Regressor, values: Array, deviations: Array) -> 
 def log_summaries(
     fit: OutputError, residuals: list[Array], logs: Sequence[Log], spreads: Array | None
 ) -> list[dict[str, Any]]:
-    """For each log, how much was used and how well it fits. `spreads` come with latency and drag."""
+    """For each log: how much was used, how well it fits and, with `spreads`, latency and drag."""
     summaries = []
     for index, log in enumerate(logs):
         mine = [i for i, model in enumerate(fit.models) if model.segment.log == index]
@@ -118,9 +118,9 @@ def scale_notes(fit: OutputError, momentum: Array | None, deviations: Array) -> 
         return []
     share = COVERAGE_FACTOR * deviations[largest] / abs(fit.parameters[largest])
     return [
-        f"The log starts mid-spin and the wheel hardly changes speed, so the common scale is known only to "
-        f"{100 * share:.2g} %. It assumes a total momentum of zero, within {100 * START_MOMENTUM_SHARE:g} % of "
-        "the wheel's. Record the spin-up too, or give --momentum."
+        "The log starts mid-spin and the wheel hardly changes speed, so the common scale is known "
+        f"only to {100 * share:.2g} %. It assumes a total momentum of zero, within "
+        f"{100 * START_MOMENTUM_SHARE:g} % of the wheel's. Record the spin-up, or give --momentum."
     ]
 
 

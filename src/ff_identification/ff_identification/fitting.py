@@ -68,7 +68,7 @@ def fit(
             )
         except IndefiniteError:
             raise UnidentifiableError(
-                "The fit diverged: no positive inertias explain this log. Check its units and signs."
+                "The fit diverged: no positive inertias explain this log. Check units and signs."
             ) from None
     result.warnings += findings.doubts(result)
     return result
@@ -118,7 +118,7 @@ class _Problem:
                 "No real robot has these estimates: identified.urdf only comes near them."
             )
         self._warnings.append(
-            "The paper's method ignores latency and drag, and its intervals leave out the bias that they cause."
+            "The paper's method ignores latency and drag, and its intervals leave out their bias."
         )
         for model, residual in zip(fit.models, fit.residuals(), strict=True):
             model.own[: residual.shape[1]] = residual[0]

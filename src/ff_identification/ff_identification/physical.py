@@ -43,7 +43,7 @@ class PhysicalFit:
         self.point = np.zeros(10 * len(links))
 
     def solve(self, evidence: Evidence) -> None:
-        """Move to the best compromise. The evidence is let in by stages, as it can be very sharp."""
+        """Move to the best compromise. Sharp evidence is let in by stages."""
         misfit = np.linalg.norm(evidence.misfit(self.linear().values))
         sharpest = np.linalg.norm(evidence.root @ self.linear().jacobian, 2)
         weight = min(1.0, 10 / max(min(float(misfit), float(sharpest)), 1e-9))

@@ -74,7 +74,7 @@ class Regressor:
         return np.maximum(sizes, 1e-9 * sizes.max())
 
     def columns(self, axes: Axes, base_rates: Array) -> Array:
-        """Y, shape (T, r, k), at base rates of shape (T, r) about the axes that the base turns on."""
+        """Y, shape (T, r, k), at base rates of shape (T, r) about the base's turning axes."""
         rates = axes.rates + cross(base_rates @ self._turning.T, axes.directions)
         # (F_a × Ḟ_b)·u = F_a·(Ḟ_b × u), so the cross products are taken once for each axis.
         swept = np.stack([rates @ pin.skew(axis) for axis in self._turning.T], axis=-2)
@@ -120,8 +120,8 @@ class Regressor:
         elif self.robot.planar and self.robot.level[2, 2] > 0.999 and axis + other in ("xx", "yx"):
             name = f"coupling_{'cos' if axis == 'x' else 'sin'}({first}, {second})"
         terms = [
-            f"{'+' if weight > 0 else '−'} {'' if abs(abs(weight) - 1) < 1e-6 else f'{abs(weight):.4g} '}"
-            "K[{}.{}, {}.{}]".format(*labels[a], *labels[b])
+            f"{'+' if weight > 0 else '−'} {abs(weight):.4g} ".replace(" 1 ", " ")
+            + "K[{}.{}, {}.{}]".format(*labels[a], *labels[b])
             for weight, (a, b) in zip(self._combine[index], self._all_entries, strict=True)
             if abs(weight) > 1e-4
         ]

@@ -39,7 +39,7 @@ class Estimate:
 
     @property
     def identified(self) -> bool:
-        """Whether the data decide it. If not, `value` is the prior or noise, and is not reported."""
+        """Whether the data decide it. If not, `value` is prior or noise, and not reported."""
         return bool(self.always_shown or self.half_width < self.scale / 2)
 
     def as_json(self) -> dict[str, Any]:

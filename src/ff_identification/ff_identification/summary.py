@@ -35,7 +35,8 @@ def facts(result: Mapping[str, Any]) -> list[str]:
         line = f"{log['name']}: {log['seconds_used']:.1f} of {log['seconds']:.1f} s used, "
         line += f"residual {log['residual_rms_deg']:.2g}° at a noise of {log['noise_rms_deg']:.2g}°"
         if log["latency"] is not None:
-            line += f", mocap latency {1000 * log['latency']:.2f} ± {1000 * log['latency_half_width']:.2f} ms"
+            latency, half_width = 1000 * log["latency"], 1000 * log["latency_half_width"]
+            line += f", mocap latency {latency:.2f} ± {half_width:.2f} ms"
             line += f", drag {log['turning_drag']:.3g} N m s"
         lines.append(line + ".")
     if check := result["validation"]:

@@ -112,7 +112,7 @@ class BridgeNode(StackNode):
         self._duty_time = time.monotonic()
 
     def _switch_valves(self) -> None:
-        """Pulse-width modulation: each topic says which valve of its pair is open, as 1, −1 or 0."""
+        """Pulse-width modulation: each topic says which valve of a pair is open: 1, −1 or 0."""
         cycles = (time.monotonic() - self._duty_time) * self._pwm_rate
         live = cycles < _DUTY_CYCLES and not self._stopping
         for valve, duty in zip(self._valves, self._duty.tolist(), strict=False):

@@ -34,7 +34,7 @@ def write_report(
     legend(axes[0])
     facts = [
         f"Condition number: {result['condition_number']:.4g}.",
-        f"Predicted uncertainty: {100 * result['predicted_uncertainty']:.2g} % RMS, at a Vicon's noise.",
+        f"Predicted uncertainty at a Vicon's noise: {100 * result['predicted_uncertainty']:.2g} %.",
         f"Peak torque: {100 * result['torque_share']:.2g} % of the limit.",
     ]
     sections = [

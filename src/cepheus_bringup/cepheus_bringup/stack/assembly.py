@@ -37,11 +37,13 @@ def assemble(
 
     watchdog: dict[str, Any] = {
         "free_floating": free_floating,
+        "ros2_control": options.ros2_control,
         "topic_based_system": options.topic_based,
     }
     patience = {"sensor_timeout": options.sensor_timeout}
     real_motors = options.backend == "hardware" or bool(options.driver)
     controller = {**controller, "sensor_timeout": 0.0 if task else options.sensor_timeout}
+    controller["needs_watchdog"] = True
     if real_motors:
         controller["start_enabled"] = False
     if lockstep:

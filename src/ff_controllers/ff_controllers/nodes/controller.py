@@ -33,9 +33,10 @@ _TICK = 0.025  # s
 
 
 @dataclass(frozen=True)
-class Timeouts:
-    """In wall time [s]."""
+class Supervision:
+    """What the node waits for, and for how long in wall time [s]."""
 
+    needs_watchdog: bool = setting(False, "Start only once a watchdog says that it is ready")
     state_timeout: float = setting(0.2, "No new joint state for this long is a fault", 0.05, 60)
     heartbeat_timeout: float = setting(1.0, "Stop this long after a heartbeat ends", 0.1, 600)
     sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
@@ -49,7 +50,7 @@ class ControllerNode(StackNode):
     def __init__(self) -> None:
         super().__init__("controller")
         self._robot = robot = parameters.declare_robot(self)
-        self._timeouts = parameters.declare(self, Timeouts())
+        self._timeouts = parameters.declare(self, Supervision())
         mocap = parameters.declare(self, robot.settings("mocap", MocapSettings()), "mocap.")
         settings = parameters.declare(self, robot.settings("controller", ControllerSettings()))
         self._controller = controller = Controller(robot, settings)
@@ -60,6 +61,7 @@ class ControllerNode(StackNode):
         self._compute_times: deque[float] = deque(maxlen=200)
         self._refusal = ""
         self._has_run = False
+        self._guarded = not self._timeouts.needs_watchdog
         self._told = controller.mode
 
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
@@ -80,6 +82,7 @@ class ControllerNode(StackNode):
         self._take(Float64MultiArray, topics.WHEEL_SPEEDS, lambda c, m: c.spin_wheels(m.data))
         self.create_subscription(Empty, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
+        self.create_subscription(Empty, topics.WATCHDOG_READY, self._on_watchdog, 1)
         self.create_service(SetBool, topics.ENABLE, self._on_enable)
         self.every(_TICK, self._on_tick)
         self.every(0.2, self._report)
@@ -100,7 +103,8 @@ class ControllerNode(StackNode):
                 self._fault(str(fault))
             return
         if sample:
-            self._send(self._controller.update(sample, self._joints.period))
+            period = self._joints.period if self._guarded else None
+            self._send(self._controller.update(sample, period))
             self._quiet_states.end()
             self._compute_times.append(time.perf_counter() - started)
 
@@ -123,6 +127,10 @@ class ControllerNode(StackNode):
                     self._report()
 
         self.create_subscription(kind, topic, on_request, 10)
+
+    def _on_watchdog(self, _: Empty) -> None:
+        # Discovery takes its time: until now, the watchdog's zeros might have reached nobody.
+        self._guarded = True
 
     def _on_heartbeat(self, _: Empty) -> None:
         if self._controller.mode == Mode.RUNNING:
@@ -151,9 +159,8 @@ class ControllerNode(StackNode):
         if controller.mode == Mode.OFF or self._has_run:
             self._unready.end()
         elif 0 < timeouts.sensor_timeout < self._unready.tick():
-            raise FreefloatError(
-                f"No sensor data in {timeouts.sensor_timeout:g} s: waited for {self._waiting_for()}."
-            )
+            limit, awaited = timeouts.sensor_timeout, self._waiting_for()
+            raise FreefloatError(f"No sensor data in {limit:g} s: waited for {awaited}.")
         if controller.mode != self._told:
             self._report()
 
@@ -166,7 +173,9 @@ class ControllerNode(StackNode):
             return (
                 f"finite positions with advancing stamps on {topic}" if joints.names_seen else topic
             )
-        return f"poses on {self.resolve_topic_name(topics.MOCAP)}"
+        return (
+            f"poses on {self.resolve_topic_name(topics.MOCAP)}" if self._guarded else "the watchdog"
+        )
 
     def _report(self) -> None:
         controller, period = self._controller, self._joints.period

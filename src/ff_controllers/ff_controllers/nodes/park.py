@@ -85,7 +85,7 @@ class ParkNode(StackNode):
         if self._now - self._estimator.last_pose_time > _MOCAP_TIMEOUT:
             raise FreefloatError(f"mocap is stale: no usable pose for {_MOCAP_TIMEOUT:g} s.")
         error, _ = self._parking.errors(state)
-        left = f"{1000 * np.hypot(*error[:2]):.1f} mm and {abs(np.degrees(error[2])):.2f}° from the goal"
+        left = f"{1000 * np.hypot(*error[:2]):.1f} mm and {abs(np.degrees(error[2])):.2f}° off"
         if elapsed > self._settings.time_limit:
             raise FreefloatError(f"Not parked after {elapsed:.0f} s: {left}.")
         if (

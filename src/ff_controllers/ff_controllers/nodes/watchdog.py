@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String
+from std_msgs.msg import Empty, Float64MultiArray, MultiArrayDimension, String
 
 from ff_dynamics.settings import setting
 from ff_dynamics.thrusters import PAIRS
@@ -26,6 +26,7 @@ class WatchdogSettings:
 
     command_timeout: float = setting(0.09, "Zero a torque that is this old [s]", 0.02, 60)
     free_floating: bool = setting(True, "Keep the thrusters off, and treat their use as a fault")
+    ros2_control: bool = setting(False, "Be ready only once the effort controller listens")
     topic_based_system: bool = setting(False, "Also zero the driver's topic, past ros2_control")
 
 
@@ -39,6 +40,7 @@ class Guard:
         self, node: StackNode, topic: str, size: int, timeout: float, trip: Callable[[], None]
     ) -> None:
         self.cause = ""
+        self.heard = False
         self._topic, self._size, self._timeout, self._trip = topic, size, timeout, trip
         self._active = False
         self._silence = Silence(_TICK)
@@ -50,6 +52,11 @@ class Guard:
     def zero(self) -> None:
         """Send zeros once."""
         self._publisher.publish(self._zeros)
+
+    @property
+    def listeners(self) -> int:
+        """How many others its zeros would reach."""
+        return int(self._publisher.get_subscription_count()) - 1
 
     def reset(self) -> None:
         """Forget the last command."""
@@ -67,6 +74,7 @@ class Guard:
         if message.layout.dim and message.layout.dim[0].label == _MARK:
             return
         self._silence.end()
+        self.heard = True
         self._active = any(message.data)
         if len(message.data) != self._size or not all(map(math.isfinite, message.data)):
             self.cause = f"A command on {self._topic} is not {self._size} finite numbers."
@@ -89,6 +97,8 @@ class WatchdogNode(StackNode):
         settings = parameters.declare(self, WatchdogSettings())
         self._faults = self.create_publisher(String, topics.WATCHDOG_FAULT, 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._ready = self.create_publisher(Empty, topics.WATCHDOG_READY, 1)
+        self._needed_listeners = int(settings.ros2_control)
         self._driver = None
         if settings.topic_based_system:
             self._driver = self.create_publisher(JointState, topics.ROBOT_COMMANDS, 1)
@@ -100,7 +110,7 @@ class WatchdogNode(StackNode):
         thrust_timeout = 0.0 if settings.free_floating else _THRUSTER_TIMEOUT
         self._thrust = Guard(self, topics.THRUSTERS, PAIRS, thrust_timeout, self._act)
         self.every(_TICK, self._on_tick)
-        self.every(0.5, self._report)
+        self.every(0.25, self._report)
 
     def on_stop(self) -> None:
         self._stopping = True
@@ -139,6 +149,8 @@ class WatchdogNode(StackNode):
         self._told = cause = self._torque.cause or self._thrust.cause
         if self._free_floating:
             self._thrust.zero()
+        if self._torque.heard and self._torque.listeners >= self._needed_listeners:
+            self._ready.publish(Empty())
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
         self._diagnostics.publish(
             messages.diagnostics(

@@ -103,8 +103,9 @@ class _Selection:
             joints = [
                 name for name in recording.scalars if name not in " ".join(recording.contents)
             ]
+            found = ", ".join(recording.contents + joints) or "nothing"
             raise FreefloatError(
-                f"lacks {' and '.join(needed)}. It holds: {', '.join(recording.contents + joints) or 'nothing'}. "
+                f"lacks {' and '.join(needed)}. It holds: {found}. "
                 "Name other signals with --map NAME=SOURCE."
             )
         return [self._scalar(name) for name in robot.joint_names], pose

@@ -36,7 +36,7 @@ def on_common_clock(signal: Signal, reference_offset: float) -> tuple[Array, Arr
 
 
 def fresh(values: Array, longest: float = _LONGEST_REPEAT) -> Array:
-    """Which rows are no mere repeats of the one before. Longer runs are taken for standing still."""
+    """Which rows are no mere repeats of the one before. Longer runs count as standing still."""
     changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))
     runs = np.cumsum(changed)
     return changed | (np.bincount(runs)[runs] > longest)
