@@ -1,5 +1,6 @@
 """The array type, and the one place where shapes are checked."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,3 +22,8 @@ def as_vector(values: ArrayLike, size: int, name: str) -> Array:
     if not np.isfinite(vector).all():
         raise FreefloatError(f"{name} must be finite, not {vector.tolist()}.")
     return vector
+
+
+def one_or_each(values: Sequence[float], size: int, name: str) -> Array:
+    """`as_vector`, where a single value stands for all."""
+    return as_vector([*values] * size if len(values) == 1 else values, size, name)

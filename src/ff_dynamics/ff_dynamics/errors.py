@@ -8,6 +8,10 @@ class FreefloatError(Exception):
     """Base of all errors whose message is meant for the user."""
 
 
+class Fault(FreefloatError):
+    """Something that a running robot must not go on with. It ends in zero torque."""
+
+
 class FileError(FreefloatError):
     """A file is missing, or its content cannot be used."""
 

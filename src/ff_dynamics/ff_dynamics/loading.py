@@ -4,9 +4,12 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ff_dynamics.elements import serialised
 from ff_dynamics.errors import FileError, FreefloatError, UnknownNameError
 from ff_dynamics.files import read_yaml
+from ff_dynamics.inertial import Inertial
 from ff_dynamics.repair import repair
 from ff_dynamics.robot import Robot
 from ff_dynamics.settings import Setting
@@ -15,19 +18,25 @@ from ff_dynamics.urdf import read_urdf
 logger = logging.getLogger(__name__)
 
 PRESETS = {path.stem: path for path in sorted((Path(__file__).parent / "presets").glob("*.yaml"))}
-SECTIONS = ("controller", "experiment", "mocap", "sim", "thrusters")
+SECTIONS = ("carrier", "controller", "experiment", "mocap", "sim", "thrusters")
 _MAPPINGS = ("xacro_args", *SECTIONS)
 _KEYS = ("robot", "wheels", "tip", "planar", *_MAPPINGS)
 
 
-def load_robot(source: str | Path = "cepheus", *, quiet: bool = False) -> Robot:
+def load_robot(
+    source: str | Path = "cepheus", *, quiet: bool = False, grounded: bool = False
+) -> Robot:
     """Load a preset, a URDF or xacro file, or a YAML file that names one and adds settings.
 
     Unless `quiet`, each repair or doubt is logged as a warning, and each guess as information.
+    A `grounded` robot is bolted down and used only for its kinematics, so it may lack inertials.
     """
     path, options = _resolve(locate(source), seen=())
     root = read_urdf(path, {name: str(value) for name, value in options["xacro_args"].items()})
     try:
+        if grounded:
+            for link in root.findall("link"):
+                Inertial(1.0, np.zeros(3), 1e-3 * np.eye(3)).write(link)
         warnings = repair(root, path.parent)
         robot = Robot(
             serialised(root),

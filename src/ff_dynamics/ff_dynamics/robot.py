@@ -13,7 +13,7 @@ from ff_dynamics.errors import FreefloatError, UnknownNameError
 from ff_dynamics.inertial import Inertial
 from ff_dynamics.joint import Joint
 from ff_dynamics.model import build_model
-from ff_dynamics.rotations import about_z, turning_up
+from ff_dynamics.rotations import about_z, from_quaternion, turning_up
 from ff_dynamics.settings import updated
 from ff_dynamics.urdf import parse_urdf, root_link
 
@@ -36,6 +36,8 @@ class Robot:
         lower, upper, effort_limit, rate_limit: Limits per joint; infinite where there is none.
         planar: Whether the base is held to a plane. That plane is the world's xy plane.
         base, tip: Link names.
+        tip_chain: The joints from the base to the tip, as indices into the arm.
+        reach: The length of that arm [m], from its first joint.
     """
 
     def __init__(
@@ -79,6 +81,8 @@ class Robot:
         self.wheel_names = tuple(self.joint_names[i] for i in self.wheels)
         self.tip = tip or max(self.inertials, key=self._arm_length)
         self.tip_frame = self.frame_of(self.tip)
+        moving = [joint.name for joint in self.chain_to(self.tip) if joint.name in self.arm_names]
+        self.tip_chain = np.array([self.arm_names.index(name) for name in moving], dtype=int)
         self.reach = self._arm_length(self.tip)[1] or 1.0
 
         normal = self._common_axis()
@@ -151,6 +155,15 @@ class Robot:
     def rotation_at(self, yaw: float) -> Array:
         """Rotation from base to world of a level base with heading `yaw` [rad]."""
         return about_z(yaw) @ self.level
+
+    def pose_from(self, values: Sequence[float], name: str) -> tuple[Array, Array]:
+        """The base's place and rotation from x, y, yaw or x, y, z, qx, qy, qz, qw, or from nothing."""
+        if not values:
+            return np.zeros(3), self.level
+        pose = as_vector(values, 3 if self.planar else 7, name)
+        if self.planar:
+            return np.append(pose[:2], 0.0), self.rotation_at(pose[2])
+        return pose[:3], from_quaternion(pose[3:])
 
     def momentum_vector(self, momentum: ArrayLike) -> Array:
         """Angular momentum in the world, shape (3,). For a planar robot one number will do."""

@@ -24,6 +24,7 @@ class State:
         rates: Of all moving joints [rad/s], shape (n,).
         momentum: Total angular momentum h about the mass centre, in the world [N m s], shape (3,).
         mass_centre, mass_centre_velocity: In the world [m, m/s], shape (3,).
+        tip_wrench: Measured force and torque on the tip, in the world [N, N m], shape (6,).
     """
 
     configuration: Configuration
@@ -32,6 +33,7 @@ class State:
     momentum: Array
     mass_centre: Array = field(default_factory=lambda: np.zeros(3))
     mass_centre_velocity: Array = field(default_factory=lambda: np.zeros(3))
+    tip_wrench: Array | None = None
 
     @classmethod
     def of(
@@ -119,6 +121,27 @@ class State:
         )
         return self.arm_map.T @ by_velocity @ self.arm_map - self._gyroscopic
 
+    @cached_property
+    def reaction_drift(self) -> Array:
+        """Ȧ q̇ [rad/s²], shape (3,), where A q̇ is the base rate that the arm's motion causes."""
+        velocity = self.velocity - self.drift_velocity
+        return -self.configuration.base_mobility[3:] @ self._forces_at(velocity)[:6]
+
+    def torque_for(self, accelerations: Array) -> Array:
+        """The torques of all moving joints [N m] that give them these accelerations, shape (n,)."""
+        configuration = self.configuration
+        return (
+            configuration.inertia @ accelerations
+            + self._forces_at(self.velocity) @ configuration.velocity_map
+        )
+
+    def gravity_torque(self, gravity: float) -> Array:
+        """What holds the arm against `gravity` [m/s²] along −z while its base is carried, shape (a,)."""
+        robot, lift = self.robot, np.zeros(self.robot.model.nv)
+        lift[:3] = gravity * self.rotation_base_to_world[2]
+        torque = pin.rnea(robot.model, robot.data, self.configuration.coordinates, 0 * lift, lift)
+        return torque[robot.velocity_index[robot.arm]]
+
     def rotation_after(self, positions: Array, duration: float) -> Array:
         """The base's attitude once the joints have reached `positions` after `duration` [s].
 
@@ -136,5 +159,10 @@ class State:
         return -reaction.T @ pin.skew(self.momentum_in_base) @ reaction
 
     def _bias_at(self, velocity: Array) -> Array:
-        robot, coordinates = self.robot, self.configuration.coordinates
-        return self.arm_map.T @ pin.nonLinearEffects(robot.model, robot.data, coordinates, velocity)
+        return self._forces_at(velocity) @ self.arm_map
+
+    def _forces_at(self, velocity: Array) -> Array:
+        robot = self.robot
+        return pin.nonLinearEffects(
+            robot.model, robot.data, self.configuration.coordinates, velocity
+        )

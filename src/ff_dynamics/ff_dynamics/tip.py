@@ -23,7 +23,8 @@ class Tip:
     The task has m coordinates: x, y and, for a spatial robot, z; with `pose`, the rotations too.
     With more arm joints than that, the dynamically consistent inverse stands for J_q⁻¹.
     Where `clearance` is below `margin`, the inverse fades out along the singular direction
-    instead of growing. Elsewhere, and with no margin, all terms are exact.
+    instead of growing. Elsewhere, and with no margin, all terms are exact. `link` names
+    another link to stand for the tip.
 
     Attributes:
         position, rotation_tip_to_world: The tip's pose, shapes (3,) and (3, 3).
@@ -31,19 +32,22 @@ class Tip:
         velocity: v = J_q q̇ + J_h h, plus what wheels and the drifting mass centre add. Eq. 4.
     """
 
-    def __init__(self, state: State, *, pose: bool = False, margin: float = 0.0) -> None:
+    def __init__(
+        self, state: State, *, pose: bool = False, margin: float = 0.0, link: str = ""
+    ) -> None:
         self.state, self.margin = state, margin
         robot, rotation = state.robot, state.rotation_base_to_world
+        self._frame = robot.frame_of(link) if link else robot.tip_frame
         self.axes = task_axes(robot, pose)
         self._in_base = pin.computeFrameJacobian(
-            robot.model, robot.data, state.configuration.coordinates, robot.tip_frame, _ALIGNED
+            robot.model, robot.data, state.configuration.coordinates, self._frame, _ALIGNED
         )
-        placement = pin.updateFramePlacement(robot.model, robot.data, robot.tip_frame)
+        placement = pin.updateFramePlacement(robot.model, robot.data, self._frame)
         self.position = state.base_position + rotation @ placement.translation
         self.rotation_tip_to_world = rotation @ placement.rotation
         to_world = np.zeros((6, 6))
         to_world[:3, :3] = to_world[3:, 3:] = rotation
-        self._to_task = to_world[self.axes]
+        self._to_world, self._to_task = to_world, to_world[self.axes]
         full = self._to_task @ self._in_base
         self.jacobian = full @ state.arm_map
         drift = np.concatenate([state.mass_centre_velocity, np.zeros(3)])
@@ -88,10 +92,26 @@ class Tip:
         return self._acceleration_per_force @ self.inertia
 
     @cached_property
+    def drift_acceleration(self) -> Array:
+        """J̇_q q̇ + J̇_h h: the tip's acceleration while the joints keep their rates. Eq. 26."""
+        return self._jacobian_rate @ self.state.velocity
+
+    @cached_property
     def bias(self) -> Array:
         """Cx* v + g_x, the force u that leaves the tip unaccelerated, shape (m,)."""
-        drift_acceleration = self._jacobian_rate @ self.state.velocity
-        return self.inverse.T @ self.state.bias - self.inertia @ drift_acceleration
+        return self.inverse.T @ self.state.bias - self.inertia @ self.drift_acceleration
+
+    def acceleration_under(self, wrench: Array) -> Array:
+        """(Λ⁻¹ + Λb⁻¹) F, shape (m,), for a wrench on the tip in the world, shape (6,).
+
+        De Stefano et al., Eq. 12: the arm yields, and the whole robot does.
+        """
+        force = wrench @ self._to_world @ self._in_base
+        velocity = self.state.arm_map @ np.linalg.solve(
+            self.state.configuration.arm_inertia, force @ self.state.arm_map
+        )
+        velocity[:6] += self.state.configuration.base_mobility @ force[:6]
+        return self._to_task @ self._in_base @ velocity
 
     @cached_property
     def coriolis(self) -> Array:
@@ -126,6 +146,6 @@ class Tip:
         arguments = robot.model, robot.data, configuration.coordinates, state.velocity
         momentum_rate = pin.computeCentroidalMapTimeVariation(*arguments).copy()
         momentum_rate[3:] += pin.skew(configuration.mass_centre_in_base) @ momentum_rate[:3]
-        rate = pin.frameJacobianTimeVariation(*arguments, robot.tip_frame, _ALIGNED)
+        rate = pin.frameJacobianTimeVariation(*arguments, self._frame, _ALIGNED)
         reaction = self._in_base[:, :6] @ configuration.base_mobility @ momentum_rate
         return self._to_task @ (rate - reaction)

@@ -1,6 +1,6 @@
 """Smooth trajectories through points, and the excitation of the Cepheus identification paper."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,6 +70,11 @@ def at_rest(position: Array) -> Sample:
     return Sample(position, np.zeros_like(position), np.zeros_like(position))
 
 
+def quintic(u: Any) -> tuple[Any, Any, Any]:
+    """The rest-to-rest quintic from 0 to 1 and its two derivatives, at a number or an array."""
+    return u**3 * (10 - 15 * u + 6 * u**2), 30 * (u * (1 - u)) ** 2, 60 * u * (1 - u) * (1 - 2 * u)
+
+
 def progress(
     time: float, duration: float, ramp_share: float | None = None
 ) -> tuple[float, float, float]:
@@ -78,11 +83,7 @@ def progress(
         return 1.0, 0.0, 0.0
     u = max(time, 0.0) / duration
     if ramp_share is None:
-        shape = (
-            u**3 * (10 - 15 * u + 6 * u**2),
-            30 * (u * (1 - u)) ** 2,
-            60 * u * (1 - u) * (1 - 2 * u),
-        )
+        shape = quintic(u)
     else:
         top = 1 / (1 - ramp_share)
         slope = top / ramp_share

@@ -16,12 +16,12 @@ def load(tmp_path, text, name="robot.urdf"):
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_presets_load_and_only_the_unphysical_one_warns(preset, caplog):
+def test_presets_load_and_only_the_unphysical_ones_warn(preset, caplog):
     robot = load_robot(preset)
     inertia = Configuration(robot, np.full(len(robot.joints), 0.4)).inertia
     assert np.linalg.eigvalsh(inertia)[0] > 0
-    assert ("triangle inequality" in caplog.text) == (preset == "nanos2012_spatial")
-    assert len(caplog.records) == (preset == "nanos2012_spatial")
+    assert ("triangle inequality" in caplog.text) == (preset in ("nanos2012_spatial", "dlr_lwr"))
+    assert len(caplog.records) == (preset in ("nanos2012_spatial", "dlr_lwr"))
 
 
 def test_guesses_are_logged_and_can_be_overridden(tmp_path, caplog):

@@ -1,9 +1,9 @@
 <?xml version="1.0"?>
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <xacro:macro name="body" params="name mass ixx iyy izz x:=0 y:=0">
+  <xacro:macro name="body" params="name mass ixx iyy izz x:=0 y:=0 z:=0">
     <link name="${name}">
       <inertial>
-        <origin xyz="${x} ${y} 0"/>
+        <origin xyz="${x} ${y} ${z}"/>
         <mass value="${mass}"/>
         <inertia ixx="${ixx}" iyy="${iyy}" izz="${izz}" ixy="0" ixz="0" iyz="0"/>
       </inertial>
@@ -16,22 +16,23 @@
                 ixx="${0.6 * izz}" iyy="${0.6 * izz}" izz="${izz}"/>
   </xacro:macro>
 
-  <xacro:macro name="hinge" params="name parent child xyz effort velocity rpy:='0 0 0' lower:=0 upper:=0">
+  <xacro:macro name="hinge"
+               params="name parent child xyz effort velocity rpy:='0 0 0' axis:='0 0 1' lower:=0 upper:=0">
     <joint name="${name}" type="${'continuous' if lower == upper else 'revolute'}">
       <parent link="${parent}"/>
       <child link="${child}"/>
       <origin xyz="${xyz}" rpy="${rpy}"/>
-      <axis xyz="0 0 1"/>
+      <axis xyz="${axis}"/>
       <limit lower="${lower}" upper="${upper}" effort="${effort}" velocity="${velocity}"/>
     </joint>
   </xacro:macro>
 
-  <xacro:macro name="tip" params="parent x">
+  <xacro:macro name="tip" params="parent x:=0 z:=0">
     <link name="tip"/>
     <joint name="tip_mount" type="fixed">
       <parent link="${parent}"/>
       <child link="tip"/>
-      <origin xyz="${x} 0 0"/>
+      <origin xyz="${x} 0 ${z}"/>
     </joint>
   </xacro:macro>
 

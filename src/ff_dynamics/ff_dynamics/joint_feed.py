@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ff_controllers.faults import Fault
 from ff_dynamics import Robot
 from ff_dynamics.arrays import Array
+from ff_dynamics.errors import Fault
 
 _ARM_WINDOW = 0.009  # s over which missing rates are differenced
 _WHEEL_WINDOW = 0.039  # longer, as wheel encoders are coarse
@@ -28,8 +28,8 @@ class JointSample(NamedTuple):
 class JointFeed:
     """Matches joints by name, joins split messages, unwraps angles and supplies missing rates."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, robot: Robot, check_jumps: bool = True) -> None:
+        self._robot, self._check_jumps = robot, check_jumps
         self._index = {name: index for index, name in enumerate(robot.joint_names)}
         self._positions = np.full(len(self._index), np.nan)
         self._rates = self._positions.copy()
@@ -84,7 +84,8 @@ class JointFeed:
             surprise = positions - last.positions - last.rates * (time - last.time)
             wrapped = self._wraps & (np.abs(positions) <= 2 * np.pi)
             positions -= wrapped * 2 * np.pi * np.rint(surprise / (2 * np.pi))
-            self._check(positions - last.positions, abs(time - last.time))
+            if self._check_jumps:
+                self._check(positions - last.positions, abs(time - last.time))
             if time <= last.time:
                 return None
         if np.isnan(rates).any():
