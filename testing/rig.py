@@ -3,10 +3,10 @@
 import numpy as np
 
 from ff_controllers.controller import Controller
-from ff_controllers.joint_feed import JointFeed
 from ff_controllers.mocap_feed import MocapFeed
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Tip
+from ff_dynamics.joint_feed import JointFeed
 from ff_dynamics.mocap import MocapSettings
 from ff_dynamics.rotations import to_quaternion
 from ff_dynamics.settings import updated

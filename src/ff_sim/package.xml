@@ -6,6 +6,7 @@
   <maintainer email="maintainers@freefloat.invalid">The freefloat maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_ros</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -13,6 +14,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

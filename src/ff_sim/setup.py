@@ -11,5 +11,7 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["sim = ff_sim.nodes.sim:main"]},
+    entry_points={
+        "console_scripts": [f"{node} = {NAME}.nodes.{node}:main" for node in ("hil", "rig", "sim")]
+    },
 )

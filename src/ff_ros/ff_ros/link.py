@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Empty, Float64MultiArray
+from std_msgs.msg import Bool, Float64MultiArray
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
 
@@ -44,10 +44,11 @@ class ControllerLink:
         self._quiet: dict[str, Silence] = {}
         self._waiting = Silence(_TICK)
         self._heard: set[str] = set()
-        self._started = self._asked_for_enable = False
+        self._started = self._released = self._asked_for_enable = False
+        self._refusals = ""
         self._disabling: Any = None
         self._heard_controller = self.expect(_CONTROLLER)
-        self._heartbeat = node.create_publisher(Empty, topics.HEARTBEAT, 1)
+        self._heartbeat = node.create_publisher(Bool, topics.HEARTBEAT, 10)
         self._trajectories = node.create_publisher(JointTrajectory, topics.JOINT_TRAJECTORY, 10)
         self._wheels = node.create_publisher(Float64MultiArray, topics.WHEEL_SPEEDS, 10)
         self._enable = node.create_client(SetBool, topics.ENABLE)
@@ -76,7 +77,7 @@ class ControllerLink:
                     raise FreefloatError(f"No data from {name} for {patience.data_timeout:g} s.")
             if state != "running":
                 raise FreefloatError("The controller was switched off.")
-            if self.status["refusal"]:
+            if self.status["refusals"] != self._refusals:
                 raise FreefloatError(f"The controller refused: {self.status['refusal']}")
             return True
         silent = [name for name in self._quiet if name not in self._heard]
@@ -89,6 +90,7 @@ class ControllerLink:
         if state == "off" and not silent and not self._asked_for_enable:
             self._asked_for_enable = True
             self._node.get_logger().warning("Ready. The robot moves once you run `cepheus enable`.")
+        self._refusals = self.status.get("refusals", "")
         publishers = (self._heartbeat, self._trajectories, self._wheels)
         matched = all(each.get_subscription_count() for each in publishers)
         self._started = (
@@ -96,13 +98,22 @@ class ControllerLink:
         )
         return self._started
 
-    def send_trajectory(self, names: Sequence[str], times: Array, points: Sample) -> None:
-        """Have the arm follow `points` at `times` [s] from now."""
-        self._trajectories.publish(messages.joint_trajectory(names, times, points))
+    def send_trajectory(
+        self, names: Sequence[str], times: Array, points: Sample, start: float = 0.0
+    ) -> None:
+        """Have the arm follow `points` at `times` [s] from now, or from the time `start`."""
+        message = messages.joint_trajectory(names, times, points)
+        message.header.stamp = messages.stamp_at(start)
+        self._trajectories.publish(message)
 
     def send_wheel_speeds(self, rates: Array) -> None:
         """Have the wheels ramp to `rates` [rad/s]."""
         self._wheels.publish(messages.float_array(rates))
+
+    def release(self) -> None:
+        """End the heartbeat on purpose, so that the controller goes on without it."""
+        self._released = True
+        self._on_tick()
 
     def disable(self) -> bool:
         """Switch the torque off, if the task has begun. Call until it returns true."""
@@ -122,4 +133,4 @@ class ControllerLink:
         for silence in (*self._quiet.values(), self._waiting):
             silence.tick()
         if self._started and self._disabling is None:
-            self._heartbeat.publish(Empty())
+            self._heartbeat.publish(Bool(data=not self._released))

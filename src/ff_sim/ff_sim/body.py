@@ -13,7 +13,7 @@ from ff_dynamics.rotations import to_quaternion
 class FloatingBody:
     """M u̇ + b = f, for the speeds u: the base's free twist coordinates, then the joint rates.
 
-    A motion vector is Pinocchio's configuration followed by u.
+    A motion vector is Pinocchio's configuration followed by u. Anything after that is ignored.
     """
 
     def __init__(self, robot: Robot, gravity: Array) -> None:
@@ -22,7 +22,7 @@ class FloatingBody:
         self.model.gravity = pin.Motion(gravity, np.zeros(3))
         self.data = self.model.createData()
         self.base_speeds = len(robot.free_axes)
-        self.speeds = slice(self.model.nq, None)
+        self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(robot.joints))
         self._freedom = block_diag(robot.base_freedom, robot.joint_selection[6:])
 
     def motion_of(self, state: State) -> Array:
@@ -69,6 +69,14 @@ class FloatingBody:
         inertia = pin.crba(self.model, self.data, coordinates)
         bias = pin.nonLinearEffects(self.model, self.data, coordinates, velocity)
         return self._freedom.T @ inertia @ self._freedom, bias @ self._freedom
+
+    def tip_force(self, motion: Array, wrench: Array) -> Array:
+        """The generalized force of a wrench on the tip, given in the world."""
+        aligned = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+        jacobian = pin.computeFrameJacobian(
+            self.model, self.data, self._split(motion)[0], self.robot.tip_frame, aligned
+        )
+        return wrench @ jacobian @ self._freedom
 
     def derivative(self, motion: Array, force: Array) -> Array:
         """Rate of the motion vector under the generalized force f."""

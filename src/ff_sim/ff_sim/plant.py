@@ -1,17 +1,18 @@
 """The simulated robot on its table."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ff_dynamics import Configuration, Robot, State
-from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.arrays import Array, as_vector, one_or_each
 from ff_dynamics.errors import FreefloatError
-from ff_dynamics.rotations import from_quaternion
 from ff_dynamics.thrusters import Thrusters
 from ff_sim import resistance
 from ff_sim.body import FloatingBody
+from ff_sim.flexibility import FlexibleJoints
 from ff_sim.settings import SimSettings
 from ff_sim.valves import Valves
 
@@ -23,6 +24,10 @@ class Plant:
 
     Without `settings`, the robot's own `sim` section applies. Without `start`, those settings say
     where it starts.
+
+    Attributes:
+        motion: The body's motion vector, followed by the motor states of any flexible joints.
+        tip_wrench: What acts on the tip, in the world [N, N m], if anything does.
     """
 
     def __init__(
@@ -36,6 +41,19 @@ class Plant:
         self.body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]))
         start = start or starting_state(robot, settings)
         self.motion = self.body.motion_of(start)
+        self.tip_wrench: Array | None = None
+        self._max_step, self._flexible = settings.max_step, None
+        if settings.joint_stiffness:
+            names = ("joint_stiffness", "spring_damping", "motor_inertia")
+            self._flexible = FlexibleJoints(
+                *(_spread(getattr(settings, name), len(robot.arm), name) for name in names)
+            )
+            self._max_step = min(
+                self._max_step, self._flexible.longest_step(start.configuration.arm_inertia)
+            )
+            self.motion = np.concatenate(
+                [self.motion, start.positions[robot.arm], start.rates[robot.arm]]
+            )
 
         base = self.body.base_speeds
         self._units = np.eye(base + len(robot.joints))
@@ -53,9 +71,18 @@ class Plant:
         """The true state."""
         return self.body.state_of(self.motion)
 
+    def drive_side(self) -> tuple[Array, Array]:
+        """Positions and rates where the encoders sit: at the motors, if joints are flexible."""
+        positions, rates = self.body.positions(self.motion), self.body.rates(self.motion)
+        if self._flexible:
+            positions[self.robot.arm], rates[self.robot.arm] = np.split(
+                self.motion[self.body.speeds.stop :], 2
+            )
+        return positions, rates
+
     def step(self, torque: Array, duration: float) -> None:
         """Advance by `duration` [s] with `torque` [N m] commanded on all moving joints."""
-        count = math.ceil(duration / self.settings.max_step - 1e-9)
+        count = math.ceil(duration / self._max_step - 1e-9)
         for _ in range(count):
             self._advance(torque, duration / count)
         if not np.isfinite(self.motion).all():
@@ -83,7 +110,8 @@ class Plant:
 
     def _advance(self, torque: Array, step: float) -> None:
         body, motion = self.body, self.motion
-        force = self.generalized_force(torque)
+        force, arm = self.generalized_force(torque), self.robot.arm
+        drive = force[body.base_speeds + arm]
         if self.robot.planar:
             force[:3] += self.valves.mean_wrench(self.time, step)
         speeds = motion[body.speeds]
@@ -95,7 +123,15 @@ class Plant:
             )
 
         def slope(at: Array) -> Array:
-            return body.derivative(at, force - self._drag * at[body.speeds])
+            total = force - self._drag * at[body.speeds]
+            if self.tip_wrench is not None:
+                total += body.tip_force(at, self.tip_wrench)
+            if self._flexible is None:
+                return body.derivative(at, total)
+            links = body.positions(at)[arm], body.rates(at)[arm]
+            passed, motors = self._flexible.exchange(at[body.speeds.stop :], *links, drive)
+            total[body.base_speeds + arm] += passed - drive
+            return np.concatenate([body.derivative(at, total), motors])
 
         first = slope(motion)
         second = slope(motion + step / 2 * first)
@@ -129,9 +165,11 @@ class Plant:
 
     def _per_joint(self, name: str, from_urdf: list[float]) -> Array:
         values = getattr(self.settings, name) or from_urdf
-        count = len(self.robot.joints)
-        values = as_vector(values * count if len(values) == 1 else values, count, f"sim.{name}")
-        return values * self.settings.friction
+        return _spread(values, len(self.robot.joints), name) * self.settings.friction
+
+
+def _spread(values: Sequence[float], count: int, name: str) -> Array:
+    return one_or_each(values, count, f"sim.{name}")
 
 
 def starting_state(robot: Robot, settings: SimSettings) -> State:
@@ -140,12 +178,8 @@ def starting_state(robot: Robot, settings: SimSettings) -> State:
     if settings.start_deg:
         positions[robot.arm] = robot.from_degrees(settings.start_deg, "sim.start_deg")
     configuration = Configuration(robot, positions)
-    place, rotation, drift = np.zeros(3), robot.level, np.zeros(3)
-    dimensions = 2 if robot.planar else 3
-    if settings.start_pose:
-        pose = as_vector(settings.start_pose, 3 if robot.planar else 7, "sim.start_pose")
-        place[:dimensions] = pose[:dimensions]
-        rotation = robot.rotation_at(pose[2]) if robot.planar else from_quaternion(pose[3:])
+    place, rotation = robot.pose_from(settings.start_pose, "sim.start_pose")
+    drift, dimensions = np.zeros(3), 2 if robot.planar else 3
     if settings.start_velocity:
         drift[:dimensions] = as_vector(settings.start_velocity, dimensions, "sim.start_velocity")
     momentum = robot.momentum_vector(settings.start_momentum or 0.0)

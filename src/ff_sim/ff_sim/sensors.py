@@ -33,7 +33,7 @@ class Encoders:
     def read(self) -> tuple[Array, Array]:
         """Positions [rad] and rates [rad/s] of all moving joints, now."""
         plant = self._plant
-        positions, rates = plant.body.positions(plant.motion), plant.body.rates(plant.motion)
+        positions, rates = plant.drive_side()
         counted = np.rint(positions * self._counts) / self._counts
         positions = np.where(self._counted, counted, positions)
         if self._last and plant.time > self._last[0]:

@@ -26,6 +26,11 @@ class SimSettings:
     friction: bool = setting(True, "Apply joint friction and damping")
     joint_friction: Floats = setting((), "Coulomb friction [N m]; empty for the URDF's", 0, 1e6)
     joint_damping: Floats = setting((), "Viscous friction [N m s]; empty for the URDF's", 0, 1e6)
+    joint_stiffness: Floats = setting(
+        (), "Of flexible arm joints [N m/rad]; empty for rigid", 1, 1e9
+    )
+    spring_damping: Floats = setting((0.0,), "Of their springs [N m s]", 0, 1e6)
+    motor_inertia: Floats = setting((), "Of their motors, at the joint [kg m²]", 1e-9, 1e6)
     drag_time: float = setting(200.0, "Time constant of air-bearing drag [s]; 0 for none", 0, 1e9)
     tilt_deg: float = setting(0.001, "Slope of the table, downhill along x", -5, 5)
     table_size: Floats = setting((2.2, 1.8), "Table x, y [m]; empty for no edge", 0.01, 1e6)
@@ -43,6 +48,8 @@ class SimSettings:
     def __post_init__(self) -> None:
         if len(self.table_size) not in (0, 2):
             raise FreefloatError("table_size needs two values, or none for a table without edge.")
+        if self.joint_stiffness and not self.motor_inertia:
+            raise FreefloatError("Flexible joints need motor_inertia as well as joint_stiffness.")
 
     def resolved(self) -> "SimSettings":
         """These settings with `ideal` applied."""
@@ -54,6 +61,7 @@ class SimSettings:
             end_stops=False,
             wheel_saturation=False,
             friction=False,
+            joint_stiffness=(),
             drag_time=0.0,
             tilt_deg=0.0,
             table_size=(),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ff_dynamics import State, load_robot
+from ff_dynamics import State, Tip, load_robot
 from ff_dynamics.settings import updated
 from ff_sim import Plant, SimSettings
 from robots import Mujoco, random_robot, random_state
@@ -103,3 +103,25 @@ def test_a_bump_adds_its_impulse():
     plant = Plant(random_robot(2), SimSettings(ideal=True))
     plant.bump([1, 2, 3])
     assert_allclose(plant.state.momentum, [1, 2, 3], atol=1e-12)
+
+
+def test_a_wrench_on_the_tip_changes_the_momentum_by_its_impulse():
+    robot = random_robot(1)
+    plant = Plant(robot, SimSettings(ideal=True), random_state(robot, 1))
+    before, plant.tip_wrench = plant.state, np.array([1.0, -2, 3, 0.3, 0.2, -0.1])
+    plant.step(np.zeros(3), 1e-5)
+    mass = sum(each.mass for each in robot.inertials.values())
+    moment = plant.tip_wrench[3:] + np.cross(Tip(before).position, plant.tip_wrench[:3])
+    assert_allclose(plant.state.mass_centre_velocity * mass / 1e-5, plant.tip_wrench[:3], rtol=1e-4)
+    assert_allclose((plant.state.momentum - before.momentum) / 1e-5, moment, rtol=1e-3)
+
+
+def test_flexible_joints_store_the_motors_work_and_conserve_momentum():
+    plant = only(joint_stiffness=20, motor_inertia=0.01, max_step=2e-4)
+    torque = np.array([0.05, -0.02, 0])
+    plant.step(torque, 0.5)
+    (angles, spins), links = plant.drive_side(), plant.state
+    stored = 20 * np.sum((angles - links.positions) ** 2) / 2 + 0.01 * np.sum(spins[:2] ** 2) / 2
+    assert np.abs(angles - links.positions).max() > 1e-4
+    assert plant.body.energy(plant.motion) + stored == pytest.approx(torque @ angles, rel=1e-7)
+    assert_allclose(links.momentum, 0, atol=1e-10)
