@@ -13,7 +13,8 @@ setup(
     extras_require={"test": ["pytest"]},
     entry_points={
         "console_scripts": [
-            f"{node} = {NAME}.nodes.{node}:main" for node in ("controller", "park", "watchdog")
+            f"{node} = {NAME}.nodes.{node}:main"
+            for node in ("controller", "execute", "park", "watchdog")
         ]
     },
 )

@@ -1,20 +1,25 @@
 """The controller's state machine, without ROS."""
 
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ff_controllers.attitude_loop import AttitudeLoop
 from ff_controllers.estimator import MomentumEstimator
-from ff_controllers.faults import Fault, Monitor
-from ff_controllers.joint_feed import JointSample
+from ff_controllers.faults import Monitor
 from ff_controllers.laws import LAWS
+from ff_controllers.planning.foresight import default_margin, prepare_check
 from ff_controllers.servo import Servo
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Robot, State
 from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.errors import FreefloatError
+from ff_dynamics.batch import BatchModel
+from ff_dynamics.errors import Fault, FreefloatError
+from ff_dynamics.joint_feed import JointSample
 from ff_dynamics.rotations import from_quaternion
 from ff_dynamics.workspace import Workspace
 
@@ -41,6 +46,7 @@ class Controller:
 
     Attributes:
         cause: Why it is stopping or in fault.
+        tip_wrench: The measured wrench on the tip, in the world, while there is a fresh one.
     """
 
     def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
@@ -52,6 +58,10 @@ class Controller:
         self.servo: Servo | None = None
         check_settings(self.robot, settings)
         self.workspace = Workspace.of(robot) if settings.check_goals else None
+        self._batch: tuple[BatchModel, float] | None = None
+        if settings.check_goals and BatchModel.suits(robot):
+            self._batch = (model := BatchModel(robot)), default_margin(model)
+        self.tip_wrench: Array | None = None
         momentum = robot.momentum_vector(settings.momentum or 0.0)
         self.estimator = MomentumEstimator(
             robot, _start_attitude(robot, settings), momentum, settings.estimator_bandwidth
@@ -67,6 +77,8 @@ class Controller:
         """The torque [N m] for a new sample. It waits while the loop's `period` [s] is None."""
         self.time = sample.time
         self.state = state = self.estimator.update(sample)
+        if self.tip_wrench is not None:
+            self.state = state = replace(state, tip_wrench=self.tip_wrench)
         try:
             if self.mode == Mode.WAITING and period and self._mocap_suffices(self.settings):
                 self.servo = Servo(self.settings, period, self.time, state)
@@ -134,6 +146,8 @@ class Controller:
     def spin_wheels(self, rates: ArrayLike) -> None:
         """Ramp the wheels to `rates` [rad/s] relative to the base."""
         servo, _ = self._running()
+        if servo.attitude:
+            raise FreefloatError("The wheels are holding the attitude: set hold_attitude to false.")
         goal = as_vector(rates, len(self.robot.wheels), "wheel_speeds")
         limits = self.settings.limits(self.robot)[1][self.robot.wheels]
         for name, rate, limit in zip(self.robot.wheel_names, goal, limits, strict=True):
@@ -141,13 +155,36 @@ class Controller:
                 raise FreefloatError(f"'{name}' is limited to {limit:g} rad/s, not {rate:g}.")
         servo.wheels.goal = goal
 
+    def turn_base(self, quaternion: ArrayLike) -> None:
+        """Turn the base to an attitude in the world, and hold it there."""
+        servo, _ = self._running()
+        if not servo.attitude:
+            raise FreefloatError(
+                "Set hold_attitude to true first, so that the wheels turn the base."
+            )
+        servo.attitude.goal = from_quaternion(quaternion)
+
+    def take_check(self) -> Callable[[], None] | None:
+        """A job that checks the newest tip reference for singularities, if one is due.
+
+        It takes too long for the loop, and may run in another thread.
+        """
+        servo, state = self.servo, self.state
+        if not (self._batch and servo and state) or not (
+            reference := servo.guidance.take_unchecked()
+        ):
+            return None
+        job, guidance = prepare_check(*self._batch, state, reference, self.time), servo.guidance
+        return lambda: guidance.warn_of(reference, job())
+
     def _control(self, servo: Servo, state: State) -> Array:
         settings = self.settings
         if self.needs_mocap and not self._mocap_is_fresh():
             raise Fault(f"mocap is stale: no usable pose for {settings.mocap_timeout:g} s.")
         self._monitor.check_limits(self.time, state, servo.rate_limit)
-        self._monitor.check_frozen(self.time, state, servo.error, settings.frozen_timeout)
-        if joint := self._monitor.nearing_limit(state, servo.law.cartesian):
+        planned = servo.law.follows_joints
+        self._monitor.check_frozen(self.time, state, servo.error * planned, settings.frozen_timeout)
+        if joint := self._monitor.nearing_limit(state, unplanned=not planned):
             self.stop(f"'{joint}' was about to pass its joint limit.")
         if self.mode == Mode.STOPPING and (
             servo.is_at_rest(self.time, state) or self.time > self._stop_deadline
@@ -174,7 +211,8 @@ class Controller:
         )
 
     def _needs_mocap(self, settings: ControllerSettings) -> bool:
-        return settings.momentum_source == "mocap" and LAWS[settings.law].needs_base
+        needs_base = LAWS[settings.law].needs_base or settings.hold_attitude or settings.gravity > 0
+        return settings.momentum_source == "mocap" and needs_base
 
     def _mocap_is_fresh(self) -> bool:
         return self.time - self.estimator.last_pose_time <= self.settings.mocap_timeout
@@ -191,6 +229,8 @@ def check_settings(robot: Robot, settings: ControllerSettings) -> None:
     settings.limits(robot)
     robot.momentum_vector(settings.momentum or 0.0)
     _start_attitude(robot, settings)
+    if settings.hold_attitude:
+        AttitudeLoop(State.of(robot, np.clip(0.0, robot.lower, robot.upper)))
 
 
 def _start_attitude(robot: Robot, settings: ControllerSettings) -> Array:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from ff_controllers.joint_feed import JointSample
 from ff_controllers.mocap_feed import BasePose
 from ff_dynamics import Configuration, Robot, State
 from ff_dynamics.arrays import Array
+from ff_dynamics.joint_feed import JointSample
 
 _SETTLING_TIME = 0.3  # s of mocap before the estimate is trusted
 _RESTART_GAP = 2.0  # s without mocap after which it starts afresh

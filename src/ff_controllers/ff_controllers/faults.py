@@ -4,7 +4,7 @@ import numpy as np
 
 from ff_dynamics import Robot, State
 from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
+from ff_dynamics.errors import Fault
 
 _BEYOND = 0.01  # rad past a joint limit
 _LOOK_AHEAD = 0.1  # s
@@ -12,10 +12,6 @@ _OVERSPEED = 1.05
 _OVERSPEED_TIME = 0.06  # s: a bump flings a light arm for less, and is better caught than let go
 _MOVING = 0.1  # rad/s from which no joint stops dead within one sample
 _STUCK_ERROR = 0.1  # rad
-
-
-class Fault(FreefloatError):
-    """Ends in zero torque at once, until the controller is enabled again."""
 
 
 class Monitor:

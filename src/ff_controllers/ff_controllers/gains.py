@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.arrays import Array, one_or_each
 
 
 @dataclass(frozen=True)
@@ -50,4 +50,4 @@ class Gains:
 
 
 def _diagonal(values: tuple[float, ...], size: int, name: str) -> Array:
-    return np.diag(as_vector(values * size if len(values) == 1 else values, size, name))
+    return np.diag(one_or_each(values, size, name))

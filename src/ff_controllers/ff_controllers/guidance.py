@@ -39,6 +39,7 @@ class Guidance:
             longest = np.min(2 * np.abs(room) / np.maximum(np.abs(now.rate), 1e-9))
             self._trajectory = moves.braking(now, time, float(np.clip(longest, 0.05, 0.3)))
         self._request: Array | None = None
+        self._unchecked = False
 
     @property
     def end(self) -> float:
@@ -125,6 +126,18 @@ class Guidance:
         )
         rates = None if twists is None else moves.pose_rates(wanted, twists)
         self._accept(moves.joined(now, time, lead_in, times, wanted, rates), poses, warning)
+        self._unchecked = True
+
+    def take_unchecked(self) -> Trajectory | None:
+        """The present tip reference, the first time that it is asked for."""
+        due, self._unchecked = self._unchecked, False
+        return self._trajectory if due else None
+
+    def warn_of(self, reference: Trajectory, warning: str) -> None:
+        """Add what a check has found, unless that reference has been replaced meanwhile."""
+        if warning and reference is self._trajectory:
+            logger.warning(warning)
+            self.warning = f"{self.warning} {warning}".strip()
 
     def _repeats(self, points: Array) -> bool:
         """Whether this is the present goal again, as a looping publisher sends it."""

@@ -15,7 +15,7 @@ from ff_dynamics.trajectory import (
 )
 
 SHORTEST_MOVE = 0.5  # s
-MAX_POINTS = 5000
+MAX_POINTS = 10_000
 _BRAKING_TIME = 0.3  # s
 _TURN_PER_REACH = 2.0  # rad of tip rotation that take as long as one reach of travel
 _SAME_PLACE = 2e-3  # rad or m: a trajectory that starts this near needs no lead-in

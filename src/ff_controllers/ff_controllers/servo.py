@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ff_controllers.attitude_loop import AttitudeLoop, planned_rates
 from ff_controllers.guidance import Guidance
 from ff_controllers.laws.base import Law
 from ff_controllers.laws.cartesian import CartesianLaw
@@ -20,6 +21,7 @@ class Servo:
     """Gives the torque of all moving joints. Changes fade in, so that the torque never jumps.
 
     Attributes:
+        attitude: The loop that directs the wheels, while they hold the base's attitude.
         error: The largest joint error [rad]; zero under a Cartesian law.
     """
 
@@ -32,6 +34,7 @@ class Servo:
         self.torque_limit, self.rate_limit = settings.limits(state.robot)
         rates = state.rates[state.robot.wheels]
         self.wheels = WheelLoop(np.where(np.abs(rates) < 0.5, 0.0, rates))
+        self.attitude = AttitudeLoop(state) if settings.hold_attitude else None
         self.error = 0.0
         self._torque = self._offset = np.zeros(len(state.robot.joints))
         self._ceiling = self.torque_limit
@@ -57,7 +60,10 @@ class Servo:
             raise FreefloatError(
                 f"'{robot.joint_names[index]}' is faster than that limit right now."
             )
-        if other_space:
+        if self.attitude and not settings.hold_attitude:
+            self.wheels.goal = self.attitude.resting_rates(state)
+        self.attitude = (self.attitude or AttitudeLoop(state)) if settings.hold_attitude else None
+        if other_space or (law.follows_joints and not old.follows_joints):
             self.guidance = Guidance(law, time, state)
         self._ceiling = np.maximum(torque_limit, np.abs(self._torque))
         self._settings, self.law, self._changed_at = settings, law, None
@@ -67,7 +73,10 @@ class Servo:
 
     def brake(self, time: float, state: State) -> None:
         """Stop arm and wheels by plain PD at default gains, which needs only the encoders."""
-        self.law = LawSettings(law="pd").build(state.robot, 1 / self._period)
+        self.law = LawSettings(law="pd", gravity=self.law.gravity).build(
+            state.robot, 1 / self._period
+        )
+        self.attitude = None
         self.guidance = Guidance(self.law, time, state)
         self.wheels.goal = np.zeros(len(state.robot.wheels))
         self._changed_at = -np.inf
@@ -82,6 +91,11 @@ class Servo:
         robot, step, self._time = state.robot, min(time - self._time, 0.1), time
         arm, reference = robot.arm, self.guidance(time)
         torque = robot.with_wheels(self.law(state, reference))
+        if self.attitude:
+            planned = planned_rates(self.law, state, reference)
+            self.wheels.goal = self.attitude.wheel_rates(
+                state, planned, self.torque_limit, self.rate_limit
+            )
         bandwidth = min(self._settings.wheel_bandwidth, 0.1 / self._period)
         self.wheels.add_torque(
             torque, state, step, bandwidth, self.torque_limit, self.law.needs_base

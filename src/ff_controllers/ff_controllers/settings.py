@@ -8,10 +8,8 @@ from ff_controllers.gains import Gains
 from ff_controllers.laws import LAWS, make_law
 from ff_controllers.laws.base import Law
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.errors import FreefloatError
+from ff_dynamics.arrays import Array, one_or_each
 from ff_dynamics.settings import setting
-from ff_dynamics.tip import task_axes
 
 Floats = tuple[float, ...]
 
@@ -25,7 +23,10 @@ class LawSettings:
 
     law: str = setting("pdc_amc", "Control law", choices=tuple(LAWS), live=True)
     task: str = setting(
-        "position", "What Cartesian laws control", choices=("position", "pose"), live=True
+        "auto",
+        "What Cartesian laws control; auto is the pose for impedance and feedback_linearization",
+        choices=("auto", "position", "pose"),
+        live=True,
     )
     natural_frequency: float = setting(
         0.0, "ω of Eq. 57 [rad/s]; 0 for 12, or less in a loop under 200 Hz", 0, 1000, live=True
@@ -40,26 +41,30 @@ class LawSettings:
     singularity_margin: float = setting(
         0.02, "Clearance below which Cartesian laws ease off; 0 for never", 0, 1, live=True
     )
+    null_damping: float = setting(
+        0.0, "Of motion that a Cartesian task leaves free [N m s]; 0 for 2ζωH", 0, 1e6, live=True
+    )
+    gravity: float = setting(0.0, "To compensate, for an arm on the ground [m/s²]", 0, 30)
 
     def build(self, robot: Robot, loop_rate: float) -> Law:
         """The law for this robot at `loop_rate` [Hz], or the reason why there is none."""
-        pose = self.task == "pose"
-        needed = len(task_axes(robot, pose)) if LAWS[self.law].cartesian else 1
-        if len(robot.arm) < needed:
-            raise FreefloatError(
-                f"{self.law} with task '{self.task}' needs {needed} arm joints; "
-                f"this robot has {len(robot.arm)}."
-            )
+        can_pose = LAWS[self.law].prefers_pose and len(robot.arm) >= len(robot.free_axes)
+        options = {
+            "damp_error": self.damp_error,
+            "pose": self.task == "pose" or (self.task == "auto" and can_pose),
+            "margin": self.singularity_margin,
+            "null_damping": self.null_damping,
+            "gravity": self.gravity,
+        }
         automatic = min(_DEFAULT_FREQUENCY, _DEFAULT_FREQUENCY_PER_HZ * loop_rate)
 
         def with_inertia(nominal: Floats) -> Law:
             frequency = self.natural_frequency or automatic
             gains = Gains(frequency, self.damping_ratio, self.kp, self.kd, nominal)
-            margin = self.singularity_margin
-            return make_law(self.law, gains, damp_error=self.damp_error, pose=pose, margin=margin)
+            return make_law(self.law, gains, **options)
 
         law = with_inertia(())
-        law.gains.matrices(np.eye(needed if law.cartesian else len(robot.arm)))
+        law.check(robot)
         if not self.nominal_deg or law.shapes_acceleration:
             return law
         nominal = robot.with_wheels(robot.from_degrees(self.nominal_deg, "nominal_deg"))
@@ -84,7 +89,8 @@ class ControllerSettings(LawSettings):
     move_rate: float = setting(1.0, "Peak rate of a move to a goal [rad/s]", 1e-3, 20, live=True)
     tip_speed: float = setting(0.25, "Peak speed to a goal [arm reaches/s]", 1e-4, 10, live=True)
     wheel_bandwidth: float = setting(4.0, "Of the wheels' speed loop [rad/s]", 0.1, 10, live=True)
-    check_goals: bool = setting(True, "Check tip goals against the workspace")
+    hold_attitude: bool = setting(False, "Hold the base's attitude with the wheels", live=True)
+    check_goals: bool = setting(True, "Check tip goals against the workspace and for singularities")
     mocap_timeout: float = setting(0.5, "Mocap this old is a fault [s]", 0.01, 60, live=True)
     frozen_timeout: float = setting(
         0.25,
@@ -98,8 +104,7 @@ class ControllerSettings(LawSettings):
         """Torque and rate limits of all moving joints: the lower of the URDF's and these."""
 
         def lower_of(name: str, from_urdf: Array) -> Array:
-            values, count = getattr(self, name) or (1e12,), len(from_urdf)
-            given = as_vector(values * count if len(values) == 1 else values, count, name)
+            given = one_or_each(getattr(self, name) or (1e12,), len(from_urdf), name)
             return np.minimum(from_urdf, given)
 
         return lower_of("torque_limit", robot.effort_limit), lower_of(

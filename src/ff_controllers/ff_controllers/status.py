@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ff_controllers.controller import Controller, Mode
+from ff_controllers.laws.reactionless import Reactionless
+from ff_dynamics.reaction import SINGULAR, Reaction
+from ff_dynamics.rotations import to_quaternion
 
 
 class Level(IntEnum):
@@ -32,6 +35,10 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     warnings = [f"Refused: {refusal}"] if refusal else []
     if state:
         values["momentum"] = _listed(state.momentum)
+        values["time"] = f"{controller.time:.6f}"
+        values["attitude"] = _listed(to_quaternion(state.rotation_base_to_world))
+        values["base_rate"] = _listed(state.base_rate)
+        values["wheel_rates"] = _listed(state.rates[state.robot.wheels])
         values["mass_centre"] = _listed(state.mass_centre)
         values["mocap_age"] = f"{controller.time - controller.estimator.last_pose_time:.3f}"
     if state and servo:
@@ -48,6 +55,27 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
                 )
         else:
             values["joint_error"] = f"{servo.error:.3g}"
+            if (
+                not servo.law.follows_joints
+                and servo.error > 0.01
+                and controller.time > servo.guidance.end
+            ):
+                warnings.append(
+                    f"Without reaction the arm gets no nearer than {servo.error:.3f} rad."
+                )
+        if (
+            isinstance(servo.law, Reactionless)
+            and Reaction(state.configuration).clearance < SINGULAR
+        ):
+            warnings.append(
+                "The coupling inertia is singular: rates are bounded, but the base may turn."
+            )
+        if servo.attitude:
+            values["attitude_error"] = f"{servo.attitude.error:.3g}"
+            if servo.attitude.saturated:
+                warnings.append(
+                    f"Wheel saturated: {', '.join(servo.attitude.saturated)}. The attitude is not held."
+                )
         if servo.guidance.warning:
             warnings.append(servo.guidance.warning)
     if controller.cause:

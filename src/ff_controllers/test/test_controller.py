@@ -1,5 +1,8 @@
 """The controller in closed loop with the simulated plant and sensors."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,7 +11,8 @@ from scipy.spatial.transform import Rotation
 from ff_controllers import LAWS
 from ff_controllers.controller import Mode
 from ff_controllers.status import status_of
-from ff_dynamics import FreefloatError, Robot, load_robot
+from ff_dynamics import FreefloatError, Robot, State, load_robot
+from ff_dynamics.inverse_kinematics import reach_for
 from ff_identification import fit
 from recordings import run_experiment, sensed
 from rig import Rig
@@ -200,3 +204,19 @@ def test_a_bad_trajectory_is_refused(times, positions, reason):
         Rig(CEPHEUS).controller.follow_joints(
             np.array(times, dtype=float), np.array(positions, dtype=float)
         )
+
+
+def test_a_new_goal_is_checked_for_singularities_on_the_way():
+    """The path of Nanos & Papadopoulos (2012), Example 1, from an attitude at which it fails."""
+    robot = load_robot("nanos2012_planar")
+    start = State.of(robot, [-2.5, 1.5], rotation_base_to_world=robot.rotation_at(np.radians(150)))
+    bent = reach_for(start, np.array([2.0, 0.0]))
+    pose = (*replace(start, configuration=bent).base_position[:2], np.radians(150))
+    sim = {"start_deg": np.degrees(bent.positions), "start_pose": pose, "drag_time": 0}
+    rig = Rig(robot, sim=sim, law="tjc_amc", check_goals=True)
+    rig.move_tip([-1, 1.5, 0])
+    rig.controller.take_check()()
+    assert re.search(
+        r"turns singular at \(0\.7\d+, 0\.6\d+\).*clear from a yaw of 7\d\.", says(rig)
+    )
+    assert rig.controller.take_check() is None

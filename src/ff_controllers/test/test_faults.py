@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from ff_controllers.controller import Mode
-from ff_controllers.faults import Fault
-from ff_controllers.joint_feed import JointFeed
 from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics.errors import Fault
+from ff_dynamics.joint_feed import JointFeed
 from rig import Rig
 
 CEPHEUS = load_robot("cepheus")

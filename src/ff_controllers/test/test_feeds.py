@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from ff_controllers.faults import Fault
-from ff_controllers.joint_feed import JointFeed
 from ff_controllers.mocap_feed import MocapFeed
 from ff_dynamics import load_robot
+from ff_dynamics.errors import Fault
+from ff_dynamics.joint_feed import JointFeed
 from ff_dynamics.mocap import MocapSettings
 from ff_dynamics.rotations import about_z
 

@@ -5,7 +5,9 @@ from typing import Any
 from ff_controllers.gains import Gains
 from ff_controllers.laws.base import Law
 from ff_controllers.laws.cartesian import CartesianComputedTorque, Tjc, TjcAmc
+from ff_controllers.laws.impedance import FeedbackLinearization, Impedance
 from ff_controllers.laws.joint import ComputedTorque, Pd, PdcAmc
+from ff_controllers.laws.reactionless import Reactionless
 from ff_dynamics.errors import UnknownNameError
 
 LAWS: dict[str, type[Law]] = {
@@ -15,6 +17,9 @@ LAWS: dict[str, type[Law]] = {
     "tjc": Tjc,
     "tjc_amc": TjcAmc,
     "cartesian_computed_torque": CartesianComputedTorque,
+    "reactionless": Reactionless,
+    "impedance": Impedance,
+    "feedback_linearization": FeedbackLinearization,
 }
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.linalg import eigvalsh
 
 from ff_controllers.gains import Gains
-from ff_dynamics import State
+from ff_dynamics import FreefloatError, Robot, State
 from ff_dynamics.arrays import Array
+from ff_dynamics.tip import task_axes
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,17 @@ class Law(ABC):
             point-to-point laws do; they then lag behind a moving reference.
         pose: For Cartesian laws, whether the task is the full pose or the position alone.
         margin: For Cartesian laws, the clearance below which they ease off; 0 for never.
+        null_damping: For Cartesian laws, Dn [N m s] of the motion that the task leaves free; 0 for
+            2ζωH.
+        gravity: To compensate for an arm on the ground [m/s²]; 0 in free fall or on a table.
     """
 
     gains: Gains
     damp_error: bool = True
     pose: bool = False
     margin: float = 0.02
+    null_damping: float = 0.0
+    gravity: float = 0.0
 
     cartesian: ClassVar[bool] = False
     """Whether the reference is a `TipSample`. Otherwise it is a `Sample` of the arm's joints."""
@@ -34,10 +40,29 @@ class Law(ABC):
     """Whether it uses the base's attitude or the momentum."""
     shapes_acceleration: ClassVar[bool] = False
     """Whether its gains give accelerations [1/s², 1/s] rather than forces."""
+    follows_joints: ClassVar[bool] = True
+    """Whether the joints go where a reference says, which can then be checked beforehand."""
+    prefers_pose: ClassVar[bool] = False
+    """Whether its task is the full pose unless told otherwise."""
 
-    @abstractmethod
     def __call__(self, state: State, reference: Any) -> Array:
         """The arm's torque."""
+        torque = self._torque(state, reference)
+        return torque + state.gravity_torque(self.gravity) if self.gravity else torque
+
+    def check(self, robot: Robot) -> None:
+        """Refuse a robot that this law cannot control."""
+        needed = len(task_axes(robot, self.pose)) if self.cartesian else 1
+        if len(robot.arm) < needed:
+            task = "pose" if self.pose else "position"
+            raise FreefloatError(
+                f"Controlling the tip's {task} needs {needed} arm joints; this robot has {len(robot.arm)}."
+            )
+        self.gains.matrices(np.eye(needed if self.cartesian else len(robot.arm)))
+
+    @abstractmethod
+    def _torque(self, state: State, reference: Any) -> Array:
+        """The arm's torque without gravity."""
 
     @abstractmethod
     def task_inertia(self, state: State) -> Array:

@@ -22,13 +22,16 @@ class CartesianLaw(Law):
     """τ = J_qᵀ u for a force u on the tip, plus damping of the motion that u does not control."""
 
     cartesian = True
+    follows_joints = False
     compensates: ClassVar[bool] = True
 
-    def __call__(self, state: State, reference: TipSample) -> Array:
+    def _torque(self, state: State, reference: TipSample) -> Array:
         tip, error = self.tip_and_error(state, reference)
         force = self._force(tip, error, reference)
         rates = state.rates[state.robot.arm]
         spare = -self.gains.damping_rate * state.configuration.arm_inertia @ rates
+        if self.null_damping:
+            spare = -self.null_damping * rates
         if self.compensates:
             spare += state.bias
         return spare + tip.jacobian.T @ (force - tip.inverse.T @ spare)

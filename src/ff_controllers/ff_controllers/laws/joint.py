@@ -25,7 +25,7 @@ class Pd(JointLaw):
 
     needs_base = False
 
-    def __call__(self, state: State, reference: Sample) -> Array:
+    def _torque(self, state: State, reference: Sample) -> Array:
         return self._joint_feedback(self.task_inertia(state), state, reference)
 
 
@@ -34,8 +34,8 @@ class PdcAmc(Pd):
 
     needs_base = True
 
-    def __call__(self, state: State, reference: Sample) -> Array:
-        return super().__call__(state, reference) + state.holding_torque
+    def _torque(self, state: State, reference: Sample) -> Array:
+        return super()._torque(state, reference) + state.holding_torque
 
 
 class ComputedTorque(JointLaw):
@@ -43,6 +43,6 @@ class ComputedTorque(JointLaw):
 
     shapes_acceleration = True
 
-    def __call__(self, state: State, reference: Sample) -> Array:
+    def _torque(self, state: State, reference: Sample) -> Array:
         feedback = self._joint_feedback(np.eye(len(reference.position)), state, reference)
         return self.task_inertia(state) @ (reference.acceleration + feedback) + state.bias

@@ -2,32 +2,30 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Empty, Float64MultiArray, String
+from std_msgs.msg import Bool, Empty, Float64MultiArray, String
 from std_srvs.srv import SetBool
-from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 
 from ff_controllers.controller import Controller, Mode
-from ff_controllers.faults import Fault
-from ff_controllers.joint_feed import JointFeed
 from ff_controllers.mocap_feed import MocapFeed
 from ff_controllers.nodes import requests
+from ff_controllers.nodes.inbox import Inbox
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
 from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
+from ff_dynamics.errors import Fault, FreefloatError
+from ff_dynamics.joint_feed import JointFeed
 from ff_dynamics.mocap import MocapSettings, pose_numbers
 from ff_dynamics.settings import setting
 from ff_ros import messages, parameters, topics
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
+from ff_ros.wrench import WrenchFeed
 
 _TICK = 0.025  # s
 
@@ -59,7 +57,6 @@ class ControllerNode(StackNode):
         self._quiet_states, self._unready = Silence(_TICK), Silence(_TICK)
         self._quiet_heartbeat: Silence | None = None
         self._compute_times: deque[float] = deque(maxlen=200)
-        self._refusal = ""
         self._has_run = False
         self._guarded = not self._timeouts.needs_watchdog
         self._told = controller.mode
@@ -72,16 +69,13 @@ class ControllerNode(StackNode):
         if settings.momentum_source == "mocap":
             kind = messages.MOCAP_TYPES[mocap.message_type]
             self.create_subscription(kind, topics.MOCAP, self._on_mocap, topics.best_effort(10))
-        self._take(JointTrajectory, topics.JOINT_TRAJECTORY, requests.follow_joint_trajectory)
-        self._take(PoseStamped, topics.TARGET_POSE, requests.follow_target_pose)
-        self._take(
-            MultiDOFJointTrajectory,
-            topics.CARTESIAN_TRAJECTORY,
-            requests.follow_cartesian_trajectory,
-        )
-        self._take(Float64MultiArray, topics.WHEEL_SPEEDS, lambda c, m: c.spin_wheels(m.data))
-        self.create_subscription(Empty, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
+        self._wrench = WrenchFeed(self, robot)
+        self._inbox = Inbox(self, controller, self._report)
+        for kind, topic, apply in requests.REFERENCES:
+            self._inbox.listen(kind, topic, apply)
+        self.create_subscription(Bool, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
+        self.create_subscription(String, topics.STOP, self._on_stop_request, 1)
         self.create_subscription(Empty, topics.WATCHDOG_READY, self._on_watchdog, 1)
         self.create_service(SetBool, topics.ENABLE, self._on_enable)
         self.every(_TICK, self._on_tick)
@@ -103,6 +97,7 @@ class ControllerNode(StackNode):
                 self._fault(str(fault))
             return
         if sample:
+            self._controller.tip_wrench = self._wrench.in_world(self._controller.state)
             period = self._joints.period if self._guarded else None
             self._send(self._controller.update(sample, period))
             self._quiet_states.end()
@@ -115,37 +110,28 @@ class ControllerNode(StackNode):
             if pose := self._mocap.add(stamp, pose_numbers(message), controller.time, moving):
                 controller.estimator.add_pose(pose)
 
-    def _take(self, kind: type, topic: str, apply: Callable[[Controller, Any], None]) -> None:
-        def on_request(message: Any) -> None:
-            earlier, self._refusal = self._refusal, ""
-            try:
-                apply(self._controller, message)
-            except FreefloatError as error:
-                self._refusal = str(error)
-                if self._refusal != earlier:
-                    self.get_logger().warning(f"Refused {topic}: {error}")
-                    self._report()
-
-        self.create_subscription(kind, topic, on_request, 10)
+    def _on_stop_request(self, message: String) -> None:
+        self._controller.stop(message.data or "A stop was asked for.")
 
     def _on_watchdog(self, _: Empty) -> None:
         # Discovery takes its time: until now, the watchdog's zeros might have reached nobody.
         self._guarded = True
 
-    def _on_heartbeat(self, _: Empty) -> None:
-        if self._controller.mode == Mode.RUNNING:
-            self._quiet_heartbeat = Silence(_TICK)
+    def _on_heartbeat(self, message: Bool) -> None:
+        watched = message.data and self._controller.mode == Mode.RUNNING
+        self._quiet_heartbeat = Silence(_TICK) if watched else None
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._controller.enable(request.data)
         if self._controller.mode != Mode.RUNNING:
-            self._quiet_heartbeat, self._refusal = None, ""
+            self._quiet_heartbeat, self._inbox.refusal = None, ""
             self._send_zero()
         response.success, response.message = True, str(self._controller.mode)
         return response
 
     def _on_tick(self) -> None:
         controller, timeouts = self._controller, self._timeouts
+        self._inbox.deliver()
         quiet = self._quiet_states.tick()
         if quiet > timeouts.state_timeout / 4 + (self._joints.period or 0.0) and controller.state:
             self._send_zero()  # A late state is no fault yet, but its torque must not be held.
@@ -181,8 +167,9 @@ class ControllerNode(StackNode):
         controller, period = self._controller, self._joints.period
         self._told = controller.mode
         self._joints.publishers = self.count_publishers(self._states.topic_name)
-        level, text, values = status_of(controller, self._waiting_for(), self._refusal)
+        level, text, values = status_of(controller, self._waiting_for(), self._inbox.refusal)
         values["joint_state_age"] = f"{self._quiet_states.seconds:.3f}"
+        values["refusals"] = str(self._inbox.refusals)
         values["mocap_dropped"] = str(self._mocap.dropped)
         if period and self._compute_times:
             values["loop_rate"] = f"{1 / period:.1f}"

@@ -8,11 +8,11 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from ff_controllers.estimator import MomentumEstimator
-from ff_controllers.joint_feed import JointFeed
 from ff_controllers.mocap_feed import MocapFeed
 from ff_controllers.parking import Parking, ParkSettings, check_parking
 from ff_dynamics import State
 from ff_dynamics.errors import FreefloatError
+from ff_dynamics.joint_feed import JointFeed
 from ff_dynamics.mocap import MocapSettings, pose_numbers
 from ff_dynamics.thrusters import PAIRS, Thrusters
 from ff_ros import messages, parameters, topics

@@ -1,16 +1,18 @@
 """From reference messages to the controller's arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, QuaternionStamped
+from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 
 from ff_controllers.controller import Controller
 from ff_dynamics.arrays import Array
 from ff_dynamics.errors import FreefloatError, UnknownNameError
 from ff_dynamics.mocap import pose_numbers
+from ff_ros import topics
 from ff_ros.messages import seconds, xyz
 
 _LATEST_START = 60.0  # s: a stamp further ahead is taken to come from another clock
@@ -71,6 +73,11 @@ def follow_cartesian_trajectory(controller: Controller, message: MultiDOFJointTr
     controller.follow_tip(_times(controller, message), poses, twists)
 
 
+def turn_base(controller: Controller, message: QuaternionStamped) -> None:
+    """An attitude in the world, for the wheels to reach and hold."""
+    controller.turn_base([*xyz(message.quaternion), message.quaternion.w])
+
+
 def _times(controller: Controller, message: Any) -> Array:
     """Of the points, from now. A stamp in the near future says when the trajectory starts."""
     wait = seconds(message.header.stamp) - controller.time
@@ -82,3 +89,12 @@ def _check_frame(controller: Controller, message: Any) -> None:
     frame = message.header.frame_id
     if frame in controller.robot.inertials:
         raise FreefloatError(f"Tip references are in the world frame, not in link '{frame}'.")
+
+
+REFERENCES: tuple[tuple[type, str, Callable[[Controller, Any], None]], ...] = (
+    (JointTrajectory, topics.JOINT_TRAJECTORY, follow_joint_trajectory),
+    (PoseStamped, topics.TARGET_POSE, follow_target_pose),
+    (MultiDOFJointTrajectory, topics.CARTESIAN_TRAJECTORY, follow_cartesian_trajectory),
+    (Float64MultiArray, topics.WHEEL_SPEEDS, lambda controller, m: controller.spin_wheels(m.data)),
+    (QuaternionStamped, topics.BASE_ATTITUDE, turn_base),
+)

@@ -1,0 +1,40 @@
+"""The torque laws of De Stefano et al., with their errors signed as reference less actual."""
+
+import numpy as np
+
+from ff_controllers.laws.cartesian import CartesianComputedTorque, TjcAmc
+from ff_controllers.references import TipSample
+from ff_dynamics import Tip
+from ff_dynamics.arrays import Array
+
+
+class Impedance(TjcAmc):
+    """τ = J*ᵀ(Kp Δx + Kd Δẋ) + (1 − J*ᵀJ̄*ᵀ)(−Dn q̇). Eqs. 8 and 11.
+
+    The paper has no momentum. Here its effect is compensated too, as in `TjcAmc`.
+    """
+
+    prefers_pose = True
+
+    def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:
+        return super()._force(tip, quaternion_error(tip, error), reference)
+
+
+class FeedbackLinearization(CartesianComputedTorque):
+    """τ = H*J̄*(u − μ − (Λ⁻¹ + Λb⁻¹)Fe) + (1 − J*ᵀJ̄*ᵀ)(−Dn q̇). Eqs. 13 and 15, with M = 1.
+
+    It cancels a measured wrench Fe, so the tip does not yield to one.
+    """
+
+    prefers_pose = True
+
+    def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:
+        force = super()._force(tip, quaternion_error(tip, error), reference)
+        wrench = tip.state.tip_wrench
+        return force if wrench is None else force - tip.inertia @ tip.acceleration_under(wrench)
+
+
+def quaternion_error(tip: Tip, error: Array) -> Array:
+    """The error with its rotation vector turned into 2ηε, the axis times the angle's sine. Eq. 5."""
+    turning = np.array(tip.axes) >= 3
+    return np.where(turning, error * np.sinc(np.linalg.norm(error[turning]) / np.pi), error)

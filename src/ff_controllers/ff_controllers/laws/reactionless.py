@@ -1,0 +1,37 @@
+"""Joint tracking within the reaction null space. Sone & Nenchev, Eq. 4."""
+
+import numpy as np
+
+from ff_controllers.laws.joint import JointLaw
+from ff_dynamics import Robot, State
+from ff_dynamics.arrays import Array
+from ff_dynamics.reaction import Reaction, require_null_space
+from ff_dynamics.trajectory import Sample
+
+
+class Reactionless(JointLaw):
+    """Computed torque whose acceleration is projected by P_RNS.
+
+    The arm goes as near to its reference as it can without turning the base. Any coupling momentum
+    that friction or a model error gives it decays at the rate 2ζω.
+    """
+
+    shapes_acceleration = True
+    follows_joints = False
+
+    def check(self, robot: Robot) -> None:
+        require_null_space(robot)
+        super().check(robot)
+
+    def _torque(self, state: State, reference: Sample) -> Array:
+        configuration, rates = state.configuration, state.rates[state.robot.arm]
+        reaction = Reaction(configuration)
+        wanted = reference.acceleration + self._joint_feedback(np.eye(len(rates)), state, reference)
+        # The reaction A q̇, with A = −D⁻¹Dq, is to obey d(A q̇)/dt = −2ζω A q̇.
+        swerve = configuration.locked_inertia @ (state.reaction_drift @ state.robot.turning_axes)
+        correction = swerve - self.gains.damping_rate * reaction.coupling @ rates
+        return (
+            configuration.arm_inertia
+            @ (reaction.projector @ wanted + reaction.inverse @ correction)
+            + state.bias
+        )

@@ -1,0 +1,1 @@
+"""Planners: Cartesian paths clear of dynamic singularities, and reactionless motion."""
