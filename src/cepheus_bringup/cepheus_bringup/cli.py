@@ -15,9 +15,15 @@ COMMANDS = {
     "control": "Run a controller until it is stopped",
     "enable": "Switch the running controller on or off, or clear its fault",
     "park": "Brake the base with its thrusters and bring it to a pose",
+    "execute": "Send a planned trajectory to the running controller",
+    "hil": "Emulate the base's motion from measured joints, and drive a carrier",
     "simulate": "Run a scenario in closed loop, without ROS",
+    "workspace": "Show where the tip can be, and where the arm is singular",
+    "attitudes": "Find the base attitudes from which a path is clear of singularities",
+    "plan": "Plan a Cartesian or a reactionless motion",
+    "energy": "Compare reactionless motion with the least energy",
 }
-_STACKS = ("identify", "control", "park")
+_STACKS = ("identify", "control", "park", "hil")
 SINGLE_THREADED = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 """The matrices are small: BLAS threads would only compete with the other nodes."""
 

@@ -102,3 +102,48 @@ def test_offline_commands_import_no_ros():
     ]
     code = f"import sys, {', '.join(modules)}; sys.exit('rclpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_attitudes_prints_only_json(cepheus, tmp_path):
+    words = (
+        "--robot",
+        "nanos2012_planar",
+        "--start",
+        2,
+        0,
+        "--goal",
+        -1,
+        1.5,
+        "--margin",
+        5,
+        "--json",
+    )
+    status, text, _ = cepheus("attitudes", *words)
+    assert status == 0
+    assert json.loads(text)["admissible_deg"]["elbow_positive"][0] == pytest.approx(
+        [0, 80.4], abs=0.15
+    )
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_plan_can_be_read_back_and_costs_less_energy_than_interpolation(cepheus, tmp_path):
+    move = (
+        "--start-deg",
+        *["-20", "-40", "0", "-60", "180", "180", "0"],
+        "--goal-deg",
+        "-120,50,0,-60,180,180,0",
+    )
+    assert cepheus("plan", "three-phase", "--robot", "ets7_like", *move, "--out", "plan")[0] == 0
+    assert (
+        cepheus("energy", "plan", "--robot", "ets7_like", "--grid", 10, "--out", "energy")[0] == 0
+    )
+    planned = json.loads((tmp_path / "plan" / "result.json").read_text())["moves"]
+    costs = json.loads((tmp_path / "energy" / "result.json").read_text())["trajectories"]
+    assert list(planned) == [
+        "this plan",
+        "joint interpolation",
+        "inverse Jacobian",
+        "transpose Jacobian",
+    ]
+    assert costs["plan"]["total"] == pytest.approx(planned["this plan"]["energy_sum"], rel=0.01)
+    assert costs["plan"]["total"] < costs["plan, by joint interpolation"]["total"] / 2

@@ -116,3 +116,15 @@ def test_regression_example_3(name, start, millimetres):
         assert 1000 * np.linalg.norm(error[times >= after], axis=1).max() == pytest.approx(
             expected, rel=0.1
         )
+
+
+def test_regression_flexible_joints_degrade_feedback_linearization_and_not_impedance():
+    """De Stefano et al. print no figures that could be compared: this is their finding alone."""
+    peak = {
+        (joints, law): 1000 * np.linalg.norm(run(f"lwr_{joints}", law)[2][:, :3], axis=1).max()
+        for joints in ("rigid", "flexible")
+        for law in ("impedance", "feedback_linearization")
+    }
+    assert max(peak["rigid", "impedance"], peak["rigid", "feedback_linearization"]) < 1
+    assert peak["flexible", "impedance"] < 5
+    assert peak["flexible", "feedback_linearization"] > max(10, 3 * peak["flexible", "impedance"])

@@ -14,7 +14,7 @@ def test_every_stack_has_a_watchdog_and_only_a_simulated_one_is_kept_on_this_hos
     name, backend, monkeypatch
 ):
     monkeypatch.setenv("ROS_STATIC_PEERS", "robot")
-    stack = STACKS[name].build({"backend": backend})
+    stack = STACKS[name].build({"backend": backend, "law": "pd"})
     assert "watchdog" in [process.executable for process in stack.processes]
     kept = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
     assert (kept.items() <= stack.environment.items()) == (backend == "sim")

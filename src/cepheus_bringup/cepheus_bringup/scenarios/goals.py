@@ -56,6 +56,7 @@ class Goal:
 
     joints_deg: Floats = setting((), "Goal of a joint law")
     tip: Floats = setting((), "Goal of a Cartesian law [m]")
+    tip_shift: Floats = setting((), "Or how far the tip moves from its start [m]")
     via: Floats = setting((), "Points that the tip passes on the way, evenly spaced in progress")
     tip_yaw_deg: Floats = setting((), "The tip's final heading, for a planar pose")
     tip_quaternion: Floats = setting((), "The tip's final orientation, for a spatial pose")
@@ -65,7 +66,8 @@ class Goal:
 
     def reference(self, start: State, cartesian: bool) -> Reference:
         """The reference over time, for one kind of law."""
-        if (self.joints_deg and not self.tip) if cartesian else (self.tip and not self.joints_deg):
+        for_tip = self.tip or self.tip_shift
+        if (self.joints_deg and not for_tip) if cartesian else (for_tip and not self.joints_deg):
             wanted = "tip for a Cartesian" if cartesian else "joints_deg for a joint"
             raise FreefloatError(f"The goal needs {wanted} law.")
         points = self._poses(start) if cartesian else self._angles(start)
@@ -94,6 +96,8 @@ class Goal:
         last = first.copy()
         if self.tip:
             last[:size] = as_vector(self.tip, size, "goal.tip")
+        if self.tip_shift:
+            last[:size] += as_vector(self.tip_shift, size, "goal.tip_shift")
         if self.tip_yaw_deg:
             yaw = np.radians(as_vector(self.tip_yaw_deg, 1, "goal.tip_yaw_deg")[0])
             present = np.arctan2(*tip.rotation_tip_to_world[1::-1, 0])

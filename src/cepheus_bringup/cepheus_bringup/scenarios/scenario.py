@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from cepheus_bringup.scenarios.goals import Goal, Start
 from ff_controllers.settings import LawSettings
 from ff_dynamics import FreefloatError, Robot, load_robot
+from ff_dynamics.arrays import as_vector
 from ff_dynamics.errors import FileError, UnknownNameError
 from ff_dynamics.files import read_yaml
 from ff_dynamics.loading import locate
@@ -17,7 +18,7 @@ from ff_sim import SimSettings
 T = TypeVar("T")
 
 MAX_STEPS = 1_000_000
-_SECTIONS = ("robot", "plant", "laws", "controller", "start", "goal", "sim")
+_SECTIONS = ("robot", "plant", "laws", "controller", "per_law", "start", "goal", "sim")
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,19 @@ class Run:
     wheel_speeds: tuple[float, ...] = setting((), "Rates that the wheels ramp to [rad/s]")
     bump: tuple[float, ...] = setting((), "Angular impulse on the base [N m s]")
     bump_time: float = setting(0.0, "When it strikes [s]", 0, 3600)
+    push: tuple[float, ...] = setting((), "Steady force x, y, z and torque x, y, z on the tip")
+    push_time: float = setting(0.0, "When it begins [s]", 0, 3600)
+    hold_attitude: bool = setting(False, "Hold the base's attitude with the wheels")
 
     def __post_init__(self) -> None:
         if self.duration * self.rate > MAX_STEPS:
             raise FreefloatError(f"duration × rate may be {MAX_STEPS} steps at most.")
-        if not self.rate and (self.sensors or self.wheel_speeds or self.bump):
-            raise FreefloatError("sensors, wheel_speeds and bump need a loop rate above 0.")
+        if not self.rate and any(
+            (self.sensors, self.wheel_speeds, self.bump, self.push, self.hold_attitude)
+        ):
+            raise FreefloatError("Sensors, wheels, bumps and pushes need a loop rate above 0.")
+        if self.push:
+            as_vector(self.push, 6, "push")
 
 
 @dataclass(frozen=True)
@@ -82,16 +90,24 @@ def _checked(
             f"The plant must have the robot's joints, {', '.join(robot.joint_names)}."
         )
 
-    def section(name: str, defaults: T) -> T:
-        if not isinstance(values := content.get(name) or {}, Mapping):
+    def lines(parent: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+        if not isinstance(values := parent.get(name) or {}, Mapping):
             raise FreefloatError(f"'{name}' must hold 'name: value' lines.")
-        return updated(defaults, values, f"{name}.")
+        return values
+
+    def section(name: str, defaults: T, parent: Mapping[str, Any] = content) -> T:
+        return updated(defaults, lines(parent, name), f"{name}.")
 
     run = updated(Run(), {key: value for key, value in content.items() if key not in _SECTIONS})
     shared = section("controller", LawSettings())
     names = laws or content.get("laws") or [shared.law]
     names = names if isinstance(names, list | tuple) else str(names).replace(",", " ").split()
-    settings = {str(name): updated(shared, {"law": name}) for name in names}
+    per_law = lines(content, "per_law")
+    own = {
+        name: section(name, updated(shared, {"law": name}), per_law)
+        for name in (*per_law, *map(str, names))
+    }
+    settings = {name: own[name] for name in map(str, names)}
     sim = section("sim", plant.settings("sim", robot.settings("sim", SimSettings())))
     if not run.rate:
         sim = updated(sim, {"ideal": True})

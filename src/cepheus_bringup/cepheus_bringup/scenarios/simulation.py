@@ -9,14 +9,15 @@ from tqdm import tqdm
 
 from cepheus_bringup.scenarios.goals import Reference
 from cepheus_bringup.scenarios.scenario import Scenario
+from ff_controllers.attitude_loop import AttitudeLoop, planned_rates
 from ff_controllers.estimator import MomentumEstimator
-from ff_controllers.joint_feed import JointSample
 from ff_controllers.laws.base import Law
 from ff_controllers.mocap_feed import BasePose
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.wheels import WheelLoop
 from ff_dynamics import Configuration, FreefloatError, State, Tip
 from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.joint_feed import JointSample
 from ff_sim import Plant
 from ff_sim.sensors import Encoders, Mocap
 
@@ -122,6 +123,7 @@ def _sampled(scenario: Scenario, plant: Plant, trace: Trace, bar: tqdm) -> None:
     )
     wheels = WheelLoop(np.zeros(len(robot.wheels)))
     wheels.goal = as_vector(run.wheel_speeds or wheels.goal, len(robot.wheels), "wheel_speeds")
+    attitude = AttitudeLoop(start) if run.hold_attitude else None
     stride = 1 + count // _MOST_ROWS
     for index in range(count + 1):
         time = index * step
@@ -133,7 +135,21 @@ def _sampled(scenario: Scenario, plant: Plant, trace: Trace, bar: tqdm) -> None:
             state = estimator.update(JointSample(time, *encoders.read()))
         else:
             state = _as_modelled(scenario, plant.state)
-        torque = robot.with_wheels(trace.law(state, trace.reference(time)))
+            if scenario.sim.resolved().joint_stiffness:  # Even perfect sensors sit at the motors.
+                positions, rates = plant.drive_side()
+                state = replace(state, configuration=Configuration(robot, positions), rates=rates)
+        if run.push and time >= run.push_time:
+            plant.tip_wrench = np.array(run.push)
+            state = replace(state, tip_wrench=plant.tip_wrench)
+        reference = trace.reference(time)
+        if attitude:
+            wheels.goal = attitude.wheel_rates(
+                state,
+                planned_rates(trace.law, state, reference),
+                robot.effort_limit,
+                robot.rate_limit,
+            )
+        torque = robot.with_wheels(trace.law(state, reference))
         wheels.add_torque(
             torque, state, step, defaults.wheel_bandwidth, robot.effort_limit, trace.law.needs_base
         )

@@ -25,6 +25,7 @@ def assemble(
     task: Process | None = None,
     *,
     sim: Mapping[str, Any] | None = None,
+    simulator: str = "sim",
     free_floating: bool = True,
     finish: Callable[[], None] = lambda: None,
 ) -> Stack:
@@ -55,7 +56,12 @@ def assemble(
     if options.simulated:
         listeners = 1 + (task is not None) if lockstep else 0
         robot_side.append(
-            _sim(robot, options, {"lockstep": lockstep, "listeners": listeners, **(sim or {})})
+            _sim(
+                simulator,
+                robot,
+                options,
+                {"lockstep": lockstep, "listeners": listeners, **(sim or {})},
+            )
         )
     if options.driver:
         path = locate_driver(options.driver)
@@ -72,8 +78,18 @@ def assemble(
     processes = robot_side * (options.part != "operator") + operator_side * (
         options.part != "robot"
     )
+    return placed(processes, options, finish)
+
+
+def placed(
+    processes: list[Process], options: StackOptions, finish: Callable[[], None] = lambda: None
+) -> Stack:
+    """The processes in their namespace and on their network, with their remappings."""
     return Stack(
-        [replace(each, remappings=_remappings(each, options)) for each in processes],
+        [
+            replace(each, remappings={**_remappings(each, options), **each.remappings})
+            for each in processes
+        ],
         "/" + options.namespace.strip("/"),
         options.simulated and not options.allow_network,
         finish,
@@ -85,7 +101,9 @@ def reference_to(source: str) -> str:
     return source if source in PRESETS else str(Path(source).expanduser().resolve())
 
 
-def _sim(robot: Robot, options: StackOptions, parameters: dict[str, Any]) -> Process:
+def _sim(
+    executable: str, robot: Robot, options: StackOptions, parameters: dict[str, Any]
+) -> Process:
     changes = pairs(options.sim, "--sim")
     if options.plant:  # A plant is another robot on the same table.
         changes = {**robot.sections.get("sim", {}), **changes}
@@ -96,7 +114,9 @@ def _sim(robot: Robot, options: StackOptions, parameters: dict[str, Any]) -> Pro
         "command_joints": "\n".join(robot.joint_names),
         "behind_ros2_control": options.ros2_control,
     }
-    return Process("ff_sim", "sim", Role.ROBOT, wiring | parameters | given(SimSettings, changes))
+    return Process(
+        "ff_sim", executable, Role.ROBOT, wiring | parameters | given(SimSettings, changes)
+    )
 
 
 def _remappings(process: Process, options: StackOptions) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The stacks behind `identify`, `control` and `park`, each from its flags or launch arguments."""
+"""The stacks behind the live commands, each made from its flags or launch arguments."""
 
 import logging
 from collections.abc import Callable, Mapping
@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cepheus_bringup.options import chosen, given
-from cepheus_bringup.stack.assembly import assemble
+from cepheus_bringup.stack.assembly import assemble, placed, reference_to
 from cepheus_bringup.stack.model import Process, Role, Stack
 from cepheus_bringup.stack.options import StackOptions
 from ff_controllers.controller import check_settings
 from ff_controllers.parking import ParkSettings, check_parking
-from ff_controllers.settings import ControllerSettings
+from ff_controllers.settings import ControllerSettings, LawSettings
 from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics.mocap import MocapSettings
 from ff_dynamics.output import choose_folder, create_folder
 from ff_dynamics.settings import setting
 from ff_identification import FitSettings
 from ff_identification.design import Designer
 from ff_identification.excitation import Excitation, ExcitationSettings
+from ff_sim.carrier import Carrier
+from ff_sim.emulator import HilSettings
+from ff_sim.plant import GRAVITY
 
 logger = logging.getLogger(__name__)
 
@@ -95,6 +99,51 @@ def park(values: Mapping[str, Any]) -> Stack:
     return assemble(robot, options, controller, task, sim=_ADRIFT, free_floating=False)
 
 
+def hil(values: Mapping[str, Any]) -> Stack:
+    """With backend external the arm has a controller of its own, unless a law is named."""
+    options, settings = chosen(StackOptions(), values), chosen(HilSettings(), values)
+    robot = load_robot(options.robot)
+    if options.pace == "lockstep":
+        raise FreefloatError("The rig runs in real time, not in lockstep.")
+    robot.momentum_vector(settings.momentum or 0.0)
+    robot.pose_from(settings.start_pose, "--start-pose")
+    carrier = settings.carrier or ("kuka_like" if options.simulated else "")
+    if carrier and settings.start_pose:
+        raise FreefloatError(
+            "With a carrier the base starts where its flange is, not at --start-pose."
+        )
+    parameters = given(HilSettings, values) | {
+        "robot": reference_to(options.robot),
+        "log_robot": False,
+    }
+    parameters["sensor_timeout"] = options.sensor_timeout
+    if carrier:
+        Carrier.load(carrier)
+        parameters["carrier"] = reference_to(carrier)
+    node = Process("ff_sim", "hil", Role.CONTROL, parameters)
+    if options.backend == "external" and "law" not in values:
+        return placed([node], options)
+    controller = (
+        {"gravity": GRAVITY} | given(LawSettings, values) | {"mocap.message_type": "PoseStamped"}
+    )
+    controller |= {
+        "mocap.scale": 1.0,
+        "mocap.up_axis": "z",
+        "mocap.latency": 0.0,
+        "mocap.marker_pose": MocapSettings().marker_pose,
+    }
+    check_settings(
+        robot,
+        chosen(robot.settings("controller", ControllerSettings()), given(LawSettings, values)),
+    )
+    stack = assemble(
+        robot, options, controller, sim={"carrier": parameters.get("carrier")}, simulator="rig"
+    )
+    emulated = {"mocap/pose": "hil/base_pose"}
+    rest = [replace(each, remappings={**each.remappings, **emulated}) for each in stack.processes]
+    return replace(stack, processes=rest + placed([node], options).processes)
+
+
 class Recipe(NamedTuple):
     """The settings that a stack takes, and how it is made from them."""
 
@@ -106,4 +155,5 @@ STACKS = {
     "identify": Recipe((StackOptions, IdentifyOptions, ExcitationSettings, FitSettings), identify),
     "control": Recipe((StackOptions, ControllerSettings), control),
     "park": Recipe((StackOptions, ParkSettings), park),
+    "hil": Recipe((StackOptions, HilSettings, LawSettings), hil),
 }

@@ -1,0 +1,48 @@
+"""`cepheus workspace`."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.paths import MarginOption
+from cepheus_bringup.reports.singularities import write_workspace_report
+from ff_dynamics import load_robot
+from ff_dynamics.batch import BatchModel
+from ff_dynamics.output import choose_folder, create_folder, write_result
+from ff_dynamics.workspace import Workspace
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """The robot, and the margin to draw."""
+    add_flags(parser, Common, MarginOption)
+
+
+def run(arguments: Namespace) -> None:
+    """Print the radii, and draw them with the singularity curves."""
+    common, option = chosen(Common(), vars(arguments)), chosen(MarginOption(), vars(arguments))
+    robot = load_robot(common.robot)
+    out = choose_folder(common.out, "workspace", robot)
+    model = BatchModel(robot) if BatchModel.suits(robot) else None
+    result: dict[str, Any] = {"robot": robot.name}
+    if model:
+        result |= {"margin": option.margin_for(model), "largest_measure": model.largest_measure}
+    workspace = Workspace.of(robot)
+    rings = {
+        "reachable": [workspace.reachable],
+        "path_independent": workspace.path_independent,
+        "path_dependent": workspace.path_dependent,
+    }
+    facts = [
+        f"{name.replace('_', '-').capitalize()}: "
+        + (
+            " and ".join(f"{low:.4f} to {high:.4f} m" for low, high in intervals)
+            + " from the mass centre."
+            if intervals
+            else "nowhere."
+        )
+        for name, intervals in rings.items()
+    ]
+    create_folder(out, robot)
+    write_result(out, "workspace", result | rings)
+    write_workspace_report(out, robot, workspace, model, result.get("margin", 0.0), facts)
+    print(*facts, f"Results are in {out}.", sep="\n")
