@@ -58,8 +58,8 @@ def is_alive(pid):
 class Running:
     """A command in a process group of its own, as under a terminal."""
 
-    def __init__(self, *command, domain, cwd=None, **environment):
-        self.lines = []
+    def __init__(self, *command, domain, cwd=None, quiet=False, **environment):
+        self.lines, self._quiet = [], quiet
         self.process = subprocess.Popen(
             [str(word) for word in command],
             env={
@@ -90,7 +90,8 @@ class Running:
         for pid in filter(is_alive, [self.process.pid, *self.pids.values()]):
             os.kill(pid, signal.SIGKILL)
         self._reader.join()
-        print(self.output)
+        if not self._quiet:
+            print(self.output)
 
     @property
     def output(self):

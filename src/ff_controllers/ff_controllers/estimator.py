@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,14 @@ class MomentumEstimator:
         return self.last_pose_time - self._first_pose_time >= _SETTLING_TIME
 
     def add_pose(self, pose: BasePose) -> None:
-        """Queue a pose. It is used once the joint samples have reached its time."""
-        self._waiting.append(pose)
+        """Use a pose at once, outside the path from state to torque, or when its time comes."""
+        if self._state is None or self._waiting or pose.time > self._past[-1].time:
+            self._waiting.append(pose)
+            return
+        self._correct(pose, self._state.configuration)
+        self._state = replace(
+            self._state, rotation_base_to_world=self._rotation, momentum=self.momentum
+        )
 
     def update(self, sample: JointSample) -> State:
         """The state at a new joint sample."""
@@ -125,7 +132,9 @@ class MomentumEstimator:
 
     def _centre_at(self, time: float) -> Array:
         age = min(max(time - self._centre_time, 0.0), _RESTART_GAP)
-        return np.array([[1, age, age**2 / 2], [0, 1, age], [0, 0, 1]]) @ self._centre
+        return np.array([[1.0, age, age**2 / 2], [0.0, 1.0, age], [0.0, 0.0, 1.0]]).dot(
+            self._centre
+        )
 
     def _recall(self, time: float) -> _Past | None:
         """The past at `time`, interpolated; None if it is forgotten."""

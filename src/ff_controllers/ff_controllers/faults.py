@@ -27,9 +27,9 @@ class Monitor:
     def check_limits(self, time: float, state: State, rate_limit: Array) -> None:
         """Raise if a joint is out of its range or too fast."""
         positions, names = state.positions, self._robot.joint_names
-        for index in np.flatnonzero((positions < self._lower) | (positions > self._upper)):
+        for index in ((positions < self._lower) | (positions > self._upper)).nonzero()[0]:
             raise Fault(f"'{names[index]}' passed its joint limit, at {positions[index]:.3f} rad.")
-        fast = np.flatnonzero(np.abs(state.rates) > _OVERSPEED * rate_limit)
+        fast = (np.abs(state.rates) > _OVERSPEED * rate_limit).nonzero()[0]
         if not len(fast):
             self._slow_at = time
         elif time - self._slow_at > _OVERSPEED_TIME:
@@ -47,7 +47,7 @@ class Monitor:
         motion, as under a Cartesian law, gets the full look ahead.
         """
         ahead = state.positions + _LOOK_AHEAD * (1.0 if unplanned else 0.25) * state.rates
-        outside = np.flatnonzero((ahead < self._lower) | (ahead > self._upper))
+        outside = ((ahead < self._lower) | (ahead > self._upper)).nonzero()[0]
         return self._robot.joint_names[outside[0]] if len(outside) else None
 
     def check_frozen(self, time: float, state: State, error: float, timeout: float) -> None:

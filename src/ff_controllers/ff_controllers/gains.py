@@ -1,6 +1,7 @@
 """Feedback gains from a natural frequency and a damping ratio, or given per axis."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import eigh
@@ -32,16 +33,24 @@ class Gains:
         """2ζω [1/s]."""
         return 2 * self.damping_ratio * self.natural_frequency
 
+    def feedback(self, inertia: Array | None, error: Array, rate_error: Array) -> Array:
+        """Kp e + Kd ė. No `inertia` stands for the identity."""
+        if self.kp or self.kd or self.nominal_inertia:
+            stiffness, damping = self.matrices(np.eye(len(error)) if inertia is None else inertia)
+            return stiffness.dot(error) + damping.dot(rate_error)
+        acceleration = self.natural_frequency**2 * error + self.damping_rate * rate_error
+        return acceleration if inertia is None else inertia.dot(acceleration)
+
     def matrices(self, inertia: Array) -> tuple[Array, Array]:
         """Kp and Kd for the present inertia, in its units."""
         size = len(inertia)
         if self.nominal_inertia:
-            inertia = _diagonal(self.nominal_inertia, size, "nominal_inertia")
+            inertia = _diagonal(tuple(self.nominal_inertia), size, "nominal_inertia")
         stiffness = self.natural_frequency**2 * inertia
         if self.kp:
-            stiffness = _diagonal(self.kp, size, "kp")
+            stiffness = _diagonal(tuple(self.kp), size, "kp")
         if self.kd:
-            return stiffness, _diagonal(self.kd, size, "kd")
+            return stiffness, _diagonal(tuple(self.kd), size, "kd")
         if not self.kp:
             return stiffness, self.damping_rate * inertia
         squares, modes = eigh(stiffness, inertia)
@@ -49,5 +58,6 @@ class Gains:
         return stiffness, 2 * self.damping_ratio * shapes * np.sqrt(np.abs(squares)) @ shapes.T
 
 
+@lru_cache(maxsize=64)
 def _diagonal(values: tuple[float, ...], size: int, name: str) -> Array:
     return np.diag(one_or_each(values, size, name))

@@ -39,8 +39,8 @@ class TipSample(NamedTuple):
 
     def error(self, tip: Tip) -> Array:
         """Reference less actual along the tip's axes. Orientation errors are rotation vectors."""
-        turn = pin.log3(self.rotation @ tip.rotation_tip_to_world.T)
-        return np.concatenate([self.position - tip.position, turn])[tip.axes]
+        turn = pin.log3(self.rotation.dot(tip.rotation_tip_to_world.T))
+        return np.concatenate([self.position - tip.position, turn]).take(tip.axes)
 
 
 def pose_coordinates(tip: Tip) -> Sample:

@@ -116,7 +116,7 @@ class Servo:
         if not isinstance(self.law, CartesianLaw) or not isinstance(reference, TipSample):
             return None
         tip, _ = self.law.tip_and_error(state, reference)
-        distance = np.linalg.norm(reference.error(tip)[np.array(tip.axes) < 3])
+        distance = np.linalg.norm(reference.error(tip)[tip.axes < 3])
         return float(distance), tip.clearance, tip.clearance < max(tip.margin, 0.01)
 
     def _blended(self, time: float, torque: Array) -> Array:

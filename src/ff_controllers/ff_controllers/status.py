@@ -74,7 +74,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
             values["attitude_error"] = f"{servo.attitude.error:.3g}"
             if servo.attitude.saturated:
                 warnings.append(
-                    f"Wheel saturated: {', '.join(servo.attitude.saturated)}. The attitude is not held."
+                    f"Wheel saturated: {', '.join(servo.attitude.saturated)}. "
+                    "The attitude is not held."
                 )
         if servo.guidance.warning:
             warnings.append(servo.guidance.warning)

@@ -2,7 +2,7 @@
 
 In the base frame, D, Dq, the tip and its Jacobian are trigonometric polynomials of second degree
 in each joint angle, and quadratics in each slide. So a few samples of the one model determine them
-exactly, and evaluating them is a matrix product. It uses no Pinocchio data, so threads may share it.
+exactly, and evaluating them is a matrix product. It uses no Pinocchio data: threads may share it.
 """
 
 import itertools

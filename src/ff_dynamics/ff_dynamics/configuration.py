@@ -1,12 +1,11 @@
 """The terms that depend on joint positions alone. Equations: Nanos & Papadopoulos (2017)."""
 
-from functools import cached_property
-
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from ff_dynamics.arrays import Array, as_vector
+from ff_dynamics.fast import lazy, solve_positive
 from ff_dynamics.robot import Robot
 
 
@@ -16,48 +15,60 @@ class Configuration:
     n counts all moving joints, wheels included. k is 1 for a planar base and 3 for a spatial one.
 
     Attributes:
-        mass_centre_in_base: The system's mass centre [m], shape (3,).
         base_mobility: Base twist per unit of spatial momentum with the joints locked, shape
             (6, 6). It is zero along whatever the table forbids, which is all that "planar" means.
         velocity_map: Pinocchio's velocity per joint rate at zero momentum, shape (6 + n, n).
+        arm_map: Its columns for the a arm joints, shape (6 + n, a).
     """
 
     def __init__(self, robot: Robot, positions: ArrayLike) -> None:
         self.robot = robot
-        self.positions = as_vector(positions, len(robot.joints), "positions")
+        self.positions = np.array(positions, dtype=float)
+        if self.positions.shape != robot.lower.shape:
+            self.positions = as_vector(positions, len(robot.joints), "positions")
         self.coordinates = robot.coordinates(self.positions)
         self._full_inertia = inertia = pin.crba(robot.model, robot.data, self.coordinates).copy()
         free = robot.base_freedom
-        self.base_mobility = free @ np.linalg.solve(free.T @ inertia[:6, :6] @ free, free.T)
+        if robot.planar:
+            self.base_mobility = free.dot(
+                solve_positive(free.T.dot(inertia[:6, :6]).dot(free), free.T)
+            )
+        else:
+            self.base_mobility = solve_positive(inertia[:6, :6], free)
         self.velocity_map = robot.joint_selection.copy()
-        self.velocity_map[:6] = -self.base_mobility @ inertia[:6, robot.velocity_index]
-        first_moment = np.array([inertia[5, 1], inertia[3, 2], inertia[4, 0]])
-        self.mass_centre_in_base = first_moment / inertia[0, 0]
+        self.velocity_map[:6] = -self.base_mobility.dot(inertia[:6].dot(robot.joint_selection))
+        self.arm_map = self.velocity_map.take(robot.arm, 1)
 
-    @cached_property
+    @lazy
+    def mass_centre_in_base(self) -> Array:
+        """The system's mass centre [m], shape (3,)."""
+        inertia = self._full_inertia
+        return np.array([inertia[5, 1], inertia[3, 2], inertia[4, 0]]) / inertia[0, 0]
+
+    @lazy
     def locked_inertia(self) -> Array:
         """D [kg m²], the whole system's inertia about its mass centre, shape (k, k). Eq. 1."""
         axes = self.robot.turning_axes
-        return np.linalg.inv(axes.T @ self.base_mobility[3:, 3:] @ axes)
+        return solve_positive(axes.T.dot(self.base_mobility[3:, 3:]).dot(axes), axes.T.dot(axes))
 
-    @cached_property
+    @lazy
     def coupling_inertia(self) -> Array:
         """Dq [kg m²], angular momentum per joint rate, shape (k, n). Eq. 1."""
-        return -self.locked_inertia @ self.robot.turning_axes.T @ self.velocity_map[3:6]
+        return -self.locked_inertia.dot(self.robot.turning_axes.T.dot(self.velocity_map[3:6]))
 
-    @cached_property
+    @lazy
     def inertia(self) -> Array:
         """Reduced inertia H [kg m²], shape (n, n). Eq. 12."""
-        return self.velocity_map.T @ self._full_inertia @ self.velocity_map
+        return self.velocity_map.T.dot(self._full_inertia).dot(self.velocity_map)
 
-    @cached_property
+    @lazy
     def arm_inertia(self) -> Array:
         """The arm's block of H [kg m²]: its inertia while the wheels keep their rates."""
-        return self.inertia[self.robot.arm][:, self.robot.arm]
+        return self.arm_map.T.dot(self._full_inertia).dot(self.arm_map)
 
     def base_rate(self, momentum_in_base: Array, rates: Array) -> Array:
         """ω = D⁻¹(Rᵀh − Dq q̇) [rad/s], shape (3,). Eq. 1."""
-        return self.base_mobility[3:, 3:] @ momentum_in_base + self.velocity_map[3:6] @ rates
+        return self.base_mobility[3:, 3:].dot(momentum_in_base) + self.velocity_map[3:6].dot(rates)
 
     def momentum_in_base(self, base_rate: Array, rates: Array) -> Array:
         """Rᵀh = D ω + Dq q̇ [N m s], shape (3,). Eq. 1."""

@@ -11,7 +11,7 @@ from ff_dynamics.reaction import positioning_joints
 from ff_dynamics.robot import Robot
 
 PAPER_WHEEL = 0.11
-"""The inertia [kg m²] of the wheels that are assumed, one for each axis, where a robot lacks them."""
+"""The inertia [kg m²] of the wheels that are assumed, one per axis, where a robot lacks them."""
 
 
 class EnergyCost(NamedTuple):
@@ -55,7 +55,7 @@ def least_energy_direction(
 
 
 def agreement(configuration: Configuration) -> float:
-    """C_err: the cosine between the positioning joints' reactionless and cheapest motions. Eq. 17."""
+    """C_err: the cosine between the reactionless and the cheapest positioning motion. Eq. 17."""
     robot = configuration.robot
     joints = positioning_joints(robot)
     reactionless = np.linalg.svd(configuration.coupling_inertia[:, robot.arm[joints]])[2][-1]
@@ -78,7 +78,7 @@ def energy_cost(robot: Robot, times: Array, positions: Array, rates: Array) -> E
 
 
 def agreement_grid(robot: Robot, pose: Array, count: int) -> Array:
-    """`pose` with the last two positioning joints on a grid over a turn, shape (count, count, a)."""
+    """`pose` with the last two positioning joints on a grid of one turn: (count, count, a)."""
     grid, angles = (
         np.tile(pose, (count, count, 1)),
         np.linspace(-np.pi, np.pi, count, endpoint=False),
@@ -89,7 +89,7 @@ def agreement_grid(robot: Robot, pose: Array, count: int) -> Array:
 
 
 def agreement_samples(robot: Robot, pose: Array, count: int) -> Array:
-    """`pose` with four positioning joints drawn from the ranges of Eqs. 20 and 21, shape (count, a)."""
+    """`pose` with four positioning joints drawn as in Eqs. 20 and 21, shape (count, a)."""
     samples, half_ranges = np.tile(pose, (count, 1)), np.pi * np.array([1, 0.5, 1, 1])
     samples[:, positioning_joints(robot)] = np.random.default_rng(0).uniform(
         -half_ranges, half_ranges, (count, 4)

@@ -1,12 +1,11 @@
 """Arm motion that leaves the base's attitude alone. Sone & Nenchev, Eqs. 3 to 6."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ff_dynamics.arrays import Array
 from ff_dynamics.configuration import Configuration
 from ff_dynamics.errors import FreefloatError
+from ff_dynamics.fast import is_positive, lazy, solve_positive
 from ff_dynamics.robot import Robot
 
 SINGULAR = 1e-3
@@ -44,8 +43,8 @@ class Reaction:
 
     def __init__(self, configuration: Configuration) -> None:
         self._robot = configuration.robot
-        self.coupling = configuration.coupling_inertia[:, self._robot.arm]
-        self.size = float(np.trace(configuration.arm_inertia))
+        self.coupling = configuration.coupling_inertia.take(self._robot.arm, 1)
+        self.size = float(configuration.arm_inertia.trace())
 
     @property
     def clearance(self) -> float:
@@ -56,17 +55,17 @@ class Reaction:
         """`clearance` if only some of the arm's joints move."""
         return float(np.linalg.svd(self.coupling[:, joints], compute_uv=False)[-1]) / self.size
 
-    @cached_property
+    @lazy
     def inverse(self) -> Array:
-        """The coupling's pseudoinverse, shape (a, k). At a singularity it fades, and stays bounded."""
+        """The coupling's pseudoinverse, shape (a, k). It fades at a singularity, so is bounded."""
         return self._bounded_inverse(self.coupling)
 
-    @cached_property
+    @lazy
     def projector(self) -> Array:
         """P_RNS, shape (a, a). Eq. 4."""
         return np.eye(self.coupling.shape[1]) - self.inverse @ self.coupling
 
-    @cached_property
+    @lazy
     def folding(self) -> Array:
         """n, the motion that folds the elbow, shape (a,). Eq. 5.
 
@@ -80,7 +79,7 @@ class Reaction:
         motion[joints] = np.linalg.det(minors) * (-1.0) ** np.arange(len(joints))
         return motion
 
-    @cached_property
+    @lazy
     def wrist_motion(self) -> Array:
         """The arm's rates per rate of each wrist joint, shape (a, a − k − 1): [B; 1]. Eqs. 5, 6."""
         joints = positioning_joints(self._robot)
@@ -89,5 +88,8 @@ class Reaction:
         return motion
 
     def _bounded_inverse(self, matrix: Array) -> Array:
+        square = matrix.dot(matrix.T)
+        if is_positive(square - (SINGULAR * self.size) ** 2 * np.eye(len(square))):
+            return solve_positive(square, matrix).T
         left, values, right = np.linalg.svd(matrix, full_matrices=False)
         return right.T * (values / np.maximum(values, SINGULAR * self.size) ** 2) @ left.T

@@ -71,7 +71,8 @@ class Robot:
         self.joint_ids = [self.model.getJointId(name) for name in self.joint_names]
         self.velocity_index = np.array([self.model.idx_vs[i] for i in self.joint_ids])
         self.joint_selection = np.eye(self.model.nv)[:, self.velocity_index]
-        self._neutral = pin.neutral(self.model)
+        self._neutral, self._slots = pin.neutral(self.model), self.velocity_index + 1
+        self.at_rest = np.zeros(self.model.nv)
 
         if wheels is None:
             wheels = [name for name in self.joint_names if "wheel" in name.lower()]
@@ -118,7 +119,7 @@ class Robot:
     def coordinates(self, positions: Array) -> Array:
         """Pinocchio's configuration vector, with the base at the origin."""
         coordinates = self._neutral.copy()
-        coordinates[self.velocity_index + 1] = positions
+        coordinates[self._slots] = positions
         return coordinates
 
     def with_wheels(self, arm_values: Array, wheel_values: ArrayLike = 0.0) -> Array:
@@ -157,7 +158,7 @@ class Robot:
         return about_z(yaw) @ self.level
 
     def pose_from(self, values: Sequence[float], name: str) -> tuple[Array, Array]:
-        """The base's place and rotation from x, y, yaw or x, y, z, qx, qy, qz, qw, or from nothing."""
+        """The base's place and rotation from (x, y, yaw), (x, y, z, qx, qy, qz, qw) or ()."""
         if not values:
             return np.zeros(3), self.level
         pose = as_vector(values, 3 if self.planar else 7, name)

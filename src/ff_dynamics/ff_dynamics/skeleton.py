@@ -22,10 +22,12 @@ def bones(state: State) -> list[Array]:
 def base_outline(state: State) -> Array:
     """A circle about the base, with a spoke along its x axis, shape (N, 3)."""
     robot = state.robot
-    mounts = [math.hypot(*joint.offset) for joint in robot.joints if joint.parent == robot.base]
+    mounts = [
+        math.hypot(*(robot.level @ j.offset)[:2]) for j in robot.joints if j.parent == robot.base
+    ]
     angles = np.linspace(0, 2 * np.pi, 37)
     circle = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) @ robot.level
-    return _in_world(state, np.vstack([np.zeros(3), max([*mounts, robot.reach / 10]) * circle]))
+    return _in_world(state, np.vstack([np.zeros(3), max([*mounts, robot.reach / 4]) * circle]))
 
 
 def _in_world(state: State, points: Array) -> Array:

@@ -1,7 +1,6 @@
 """Joint-space dynamics at non-zero momentum. Equations: Nanos & Papadopoulos (2017)."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pinocchio as pin
@@ -9,16 +8,20 @@ from numpy.typing import ArrayLike
 
 from ff_dynamics.arrays import Array, as_vector
 from ff_dynamics.configuration import Configuration
+from ff_dynamics.fast import lazy
 from ff_dynamics.robot import Robot
 
+_ORIGIN = np.zeros(3)
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class State:
     """A free-floating robot at one instant, and the terms of H q̈ + C* q̇ + g_h = τ (Eq. 15).
 
     That equation is for the a arm joints. The wheels are taken to keep their rates, and their
     momentum is part of C* and g_h. A wheel that speeds up adds its column of H times its
-    acceleration. Each term is computed when it is first read.
+    acceleration. Each term is computed when it is first read, so make a new state instead of
+    changing one.
 
     Attributes:
         rates: Of all moving joints [rad/s], shape (n,).
@@ -31,8 +34,8 @@ class State:
     rates: Array
     rotation_base_to_world: Array
     momentum: Array
-    mass_centre: Array = field(default_factory=lambda: np.zeros(3))
-    mass_centre_velocity: Array = field(default_factory=lambda: np.zeros(3))
+    mass_centre: Array = field(default_factory=_ORIGIN.copy)
+    mass_centre_velocity: Array = field(default_factory=_ORIGIN.copy)
     tip_wrench: Array | None = None
 
     @classmethod
@@ -48,7 +51,7 @@ class State:
         """A checked state with its mass centre at the origin. A planar momentum is one number."""
         count = len(robot.joints)
         return cls(
-            Configuration(robot, positions),
+            Configuration(robot, as_vector(positions, count, "positions")),
             np.zeros(count) if rates is None else as_vector(rates, count, "rates"),
             robot.level if rotation_base_to_world is None else rotation_base_to_world,
             robot.momentum_vector(momentum),
@@ -70,73 +73,77 @@ class State:
         offset = self.rotation_base_to_world @ self.configuration.mass_centre_in_base
         return self.mass_centre - offset
 
-    @cached_property
+    @lazy
     def momentum_in_base(self) -> Array:
         """Rᵀh [N m s], shape (3,)."""
-        return self.momentum @ self.rotation_base_to_world
+        return self.momentum.dot(self.rotation_base_to_world)
 
     @property
     def base_rate(self) -> Array:
         """The base's angular velocity in its own frame [rad/s], shape (3,). Eq. 1."""
         return self.velocity[3:6]
 
-    @cached_property
-    def arm_map(self) -> Array:
-        """Pinocchio's velocity per arm joint rate, shape (6 + n, a)."""
-        return self.configuration.velocity_map[:, self.robot.arm]
+    @lazy
+    def arm_rates(self) -> Array:
+        """q̇ [rad/s], shape (a,)."""
+        return self.rates.take(self.configuration.robot.arm)
 
-    @cached_property
+    @lazy
     def velocity(self) -> Array:
         """Pinocchio's velocity as seen from the drifting mass centre, shape (6 + n,)."""
-        velocity = self.configuration.velocity_map @ self.rates
-        velocity[:6] += self.configuration.base_mobility[:, 3:] @ self.momentum_in_base
+        velocity = self.configuration.velocity_map.dot(self.rates)
+        velocity[:6] += self.configuration.base_mobility[:, 3:].dot(self.momentum_in_base)
         return velocity
 
-    @cached_property
-    def drift_velocity(self) -> Array:
-        """What is left of `velocity` with the arm at rest: momentum and wheels."""
-        return self.velocity - self.arm_map @ self.rates[self.robot.arm]
+    @lazy
+    def forces(self) -> Array:
+        """Pinocchio's Coriolis and centrifugal forces at `velocity`, shape (6 + n,)."""
+        return self._forces_at(self.velocity)
 
-    @cached_property
+    @lazy
     def bias(self) -> Array:
         """C* q̇ + g_h [N m], shape (a,). Eq. 14."""
-        return self._bias_at(self.velocity)
+        return self.forces.dot(self.configuration.arm_map)
 
-    @cached_property
+    @lazy
     def holding_torque(self) -> Array:
         """g_h [N m], shape (a,), with its part that depends on q̇. Eq. 18."""
-        return self._bias_at(self.drift_velocity) + self._gyroscopic @ self.rates[self.robot.arm]
+        at_rest = self._forces_at(self.velocity - self._arm_velocity)
+        return self._less_gyroscopic(at_rest, -self._arm_velocity).dot(self.configuration.arm_map)
 
-    @cached_property
+    @lazy
     def coriolis(self) -> Array:
         """C* = C + C_h [kg m²/s], shape (a, a). Eq. 16.
 
-        C is in Christoffel form, so Ḣ − 2C* is skew-symmetric. The bias is quadratic in q̇, so
-        its exact derivative at half the arm's rates is C plus all that is linear in q̇.
+        C is in Christoffel form, so Ḣ − 2C* is skew-symmetric.
         """
-        robot = self.robot
-        halfway = (self.velocity + self.drift_velocity) / 2
-        _, by_velocity, _ = pin.computeRNEADerivatives(
-            robot.model, robot.data, self.configuration.coordinates, halfway, 0 * halfway
-        )
-        return self.arm_map.T @ by_velocity @ self.arm_map - self._gyroscopic
+        return np.column_stack([self.coriolis_times(unit) for unit in np.eye(len(self.arm_rates))])
 
-    @cached_property
+    def coriolis_times(self, rates: Array) -> Array:
+        """C* times arm rates, shape (a,), without forming C*.
+
+        The forces are a quadratic form of the velocity. So by the polarization identity, which is
+        exact, two evaluations of them give the bilinear form behind C and C_h.
+        """
+        arm_map = self.configuration.arm_map
+        halfway, other = self.velocity - self._arm_velocity / 2, arm_map.dot(rates)
+        bilinear = (self._forces_at(halfway + other) - self._forces_at(halfway - other)) / 2
+        return self._less_gyroscopic(bilinear, other).dot(arm_map)
+
+    @lazy
     def reaction_drift(self) -> Array:
         """Ȧ q̇ [rad/s²], shape (3,), where A q̇ is the base rate that the arm's motion causes."""
-        velocity = self.velocity - self.drift_velocity
-        return -self.configuration.base_mobility[3:] @ self._forces_at(velocity)[:6]
+        return -self.configuration.base_mobility[3:].dot(self._forces_at(self._arm_velocity)[:6])
 
     def torque_for(self, accelerations: Array) -> Array:
         """The torques of all moving joints [N m] that give them these accelerations, shape (n,)."""
-        configuration = self.configuration
         return (
-            configuration.inertia @ accelerations
-            + self._forces_at(self.velocity) @ configuration.velocity_map
+            self.configuration.inertia @ accelerations
+            + self.forces @ self.configuration.velocity_map
         )
 
     def gravity_torque(self, gravity: float) -> Array:
-        """What holds the arm against `gravity` [m/s²] along −z while its base is carried, shape (a,)."""
+        """What holds the arm on a carried base against `gravity` [m/s²] along −z, shape (a,)."""
         robot, lift = self.robot, np.zeros(self.robot.model.nv)
         lift[:3] = gravity * self.rotation_base_to_world[2]
         torque = pin.rnea(robot.model, robot.data, self.configuration.coordinates, 0 * lift, lift)
@@ -152,17 +159,17 @@ class State:
         half_turn = pin.exp3(middle.base_rate(impulse, moved) / 2)
         return self.rotation_base_to_world @ pin.exp3(middle.base_rate(impulse @ half_turn, moved))
 
-    @cached_property
-    def _gyroscopic(self) -> Array:
-        """The matrix that gives the q̇ part of Eq. 18. It is zero for a planar robot."""
-        reaction = self.arm_map[3:6]
-        return -reaction.T @ pin.skew(self.momentum_in_base) @ reaction
+    @lazy
+    def _arm_velocity(self) -> Array:
+        """The part of `velocity` that is due to the arm."""
+        return self.configuration.arm_map.dot(self.arm_rates)
 
-    def _bias_at(self, velocity: Array) -> Array:
-        return self._forces_at(velocity) @ self.arm_map
+    def _less_gyroscopic(self, forces: Array, velocity: Array) -> Array:
+        """`forces` without the q̇ part of Eq. 18 for that velocity. A planar robot has none."""
+        if not self.configuration.robot.planar:
+            forces[3:6] += pin.skew(self.momentum_in_base).dot(velocity[3:6])
+        return forces
 
     def _forces_at(self, velocity: Array) -> Array:
-        robot = self.robot
-        return pin.nonLinearEffects(
-            robot.model, robot.data, self.configuration.coordinates, velocity
-        )
+        robot, coordinates = self.configuration.robot, self.configuration.coordinates
+        return pin.nonLinearEffects(robot.model, robot.data, coordinates, velocity).copy()

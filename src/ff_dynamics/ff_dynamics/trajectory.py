@@ -51,6 +51,7 @@ class Trajectory:
         points = Sample(positions, np.asarray(rates), np.asarray(accelerations))
         self._pieces = _quintics(self.times, points)
         self.start, self.end = float(self.times[0]), float(self.times[-1])
+        self._final = at_rest(positions[-1])
 
     @classmethod
     def between(cls, first: Sample, last: Sample, start: float, duration: float) -> "Trajectory":
@@ -59,6 +60,8 @@ class Trajectory:
 
     def __call__(self, time: float | Array) -> Sample:
         """The sample at one time or at several."""
+        if isinstance(time, float) and time > self.end:
+            return self._final
         inside = np.minimum(np.maximum(time, self.start), self.end)
         moving = np.asarray(inside == time)[..., None]
         pieces = self._pieces

@@ -3,10 +3,10 @@
 import numpy as np
 import pinocchio as pin
 from scipy.linalg import block_diag
-from scipy.linalg.lapack import dposv
 
 from ff_dynamics import Configuration, Robot, State
 from ff_dynamics.arrays import Array
+from ff_dynamics.fast import solve_positive
 from ff_dynamics.rotations import to_quaternion
 
 
@@ -20,9 +20,16 @@ class FloatingBody:
         self.robot = robot
         self.model = robot.model.copy()
         self.model.gravity = pin.Motion(gravity, np.zeros(3))
+        # The table can be had as endless inertia along what it forbids, if those are the base's own
+        # axes. That allows the articulated-body algorithm, which is much the faster.
+        forbidden = np.flatnonzero(np.abs(robot.base_freedom).max(axis=1) < 1e-12)
+        self._articulated = len(forbidden) + len(robot.free_axes) == 6
+        self.model.armature = 1e20 * np.isin(np.arange(self.model.nv), forbidden)
         self.data = self.model.createData()
         self.base_speeds = len(robot.free_axes)
         self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(robot.joints))
+        self._turns = np.array([0.0, 0.0, 1.0]) if robot.planar else np.ones(3)
+        self._slots = robot.velocity_index + 1
         self._freedom = block_diag(robot.base_freedom, robot.joint_selection[6:])
 
     def motion_of(self, state: State) -> Array:
@@ -37,19 +44,18 @@ class FloatingBody:
     def state_of(self, motion: Array) -> State:
         """The reduced state of a motion vector, with the momentum that it really has."""
         momentum = pin.computeCentroidalMomentum(self.model, self.data, *self._split(motion))
-        free = np.array([0.0, 0.0, 1.0]) if self.robot.planar else 1.0
         return State(
             Configuration(self.robot, self.positions(motion)),
             self.rates(motion),
             self.rotation(motion),
-            momentum.angular * free,
+            momentum.angular * self._turns,
             self.data.com[0].copy(),
             self.data.vcom[0].copy(),
         )
 
     def positions(self, motion: Array) -> Array:
         """Joint positions [rad]."""
-        return motion[self.robot.velocity_index + 1]
+        return motion.take(self._slots)
 
     def rates(self, motion: Array) -> Array:
         """Joint rates [rad/s]."""
@@ -57,7 +63,7 @@ class FloatingBody:
 
     def rotation(self, motion: Array) -> Array:
         """Rotation from base to world."""
-        return pin.Quaternion(motion[3:7]).normalized().toRotationMatrix()
+        return pin.Quaternion(motion[3:7]).toRotationMatrix()
 
     def energy(self, motion: Array) -> float:
         """Kinetic energy [J]."""
@@ -65,10 +71,7 @@ class FloatingBody:
 
     def terms(self, motion: Array) -> tuple[Array, Array]:
         """M and b."""
-        coordinates, velocity = self._split(motion)
-        inertia = pin.crba(self.model, self.data, coordinates)
-        bias = pin.nonLinearEffects(self.model, self.data, coordinates, velocity)
-        return self._freedom.T @ inertia @ self._freedom, bias @ self._freedom
+        return self._terms(*self._split(motion))
 
     def tip_force(self, motion: Array, wrench: Array) -> Array:
         """The generalized force of a wrench on the tip, given in the world."""
@@ -80,20 +83,37 @@ class FloatingBody:
 
     def derivative(self, motion: Array, force: Array) -> Array:
         """Rate of the motion vector under the generalized force f."""
-        inertia, bias = self.terms(motion)
-        velocity = self._freedom @ motion[self.speeds]
-        x, y, z, w = motion[3:7].tolist()
-        p, q, r = (velocity[3:6] / 2).tolist()
-        turning = (
-            w * p + y * r - z * q,
-            w * q + z * p - x * r,
-            w * r + x * q - y * p,
-            -x * p - y * q - z * r,
-        )
-        acceleration = dposv(inertia, force - bias)[1]
-        travel = self.rotation(motion) @ velocity[:3]
-        return np.concatenate([travel, turning, velocity[6:], acceleration])
+        coordinates, velocity = self._split(motion)
+        if not self._articulated:
+            inertia, bias = self._terms(coordinates, velocity)
+            acceleration = solve_positive(inertia, force - bias)
+        else:
+            acceleration = pin.aba(
+                self.model, self.data, coordinates, velocity, self._freedom.dot(force)
+            ).dot(self._freedom)
+        return np.concatenate([_pose_rate(coordinates, velocity), velocity[6:], acceleration])
 
     def _split(self, motion: Array) -> tuple[Array, Array]:
-        coordinates = pin.normalize(self.model, motion[: self.model.nq])
-        return coordinates, self._freedom @ motion[self.speeds]
+        return motion[: self.speeds.start], self._freedom.dot(motion[self.speeds])
+
+    def _terms(self, coordinates: Array, velocity: Array) -> tuple[Array, Array]:
+        inertia = pin.crba(self.model, self.data, coordinates)
+        bias = pin.nonLinearEffects(self.model, self.data, coordinates, velocity)
+        return self._freedom.T.dot(inertia).dot(self._freedom), bias.dot(self._freedom)
+
+
+def _pose_rate(coordinates: Array, velocity: Array) -> tuple[float, ...]:
+    """Of the base's place and quaternion. Plain floats are much faster here than arrays."""
+    x, y, z, w = coordinates[3:7].tolist()
+    vx, vy, vz, p, q, r = velocity[:6].tolist()
+    twice = 2 / (x * x + y * y + z * z + w * w)
+    cx, cy, cz = twice * (y * vz - z * vy), twice * (z * vx - x * vz), twice * (x * vy - y * vx)
+    return (
+        vx + w * cx + y * cz - z * cy,
+        vy + w * cy + z * cx - x * cz,
+        vz + w * cz + x * cy - y * cx,
+        (w * p + y * r - z * q) / 2,
+        (w * q + z * p - x * r) / 2,
+        (w * r + x * q - y * p) / 2,
+        -(x * p + y * q + z * r) / 2,
+    )

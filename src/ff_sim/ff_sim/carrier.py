@@ -60,7 +60,7 @@ class Carrier:
         return pin.updateFramePlacement(robot.model, robot.data, robot.tip_frame) * self._mount
 
     def reach(self, target: pin.SE3, guess: Array) -> Array | None:
-        """The joint positions near `guess` that put the base at `target`; None if there are none."""
+        """The joint positions near `guess` that put the base at `target`, or None."""
         positions = guess
         for _ in range(6):
             miss = pin.log6(
@@ -132,7 +132,8 @@ class Pilot:
         usage = np.abs(rates) / robot.rate_limit
         if usage.max() > _RATE_SHARE:
             self.stop(
-                f"The carrier neared the rate limit of joint '{robot.joint_names[np.argmax(usage)]}'."
+                f"The carrier neared the rate limit of joint "
+                f"'{robot.joint_names[np.argmax(usage)]}'."
             )
         elif obstacle := carrier.obstacle(positions + rates * carrier.settings.braking_time / 2):
             self.stop(f"The carrier neared {obstacle}.")
@@ -146,7 +147,7 @@ class Pilot:
         self.cause = self.cause or cause
 
     def brake(self, step: float) -> Array:
-        """The positions `step` [s] further into the stop. Its deceleration starts and ends at zero."""
+        """The positions `step` [s] further into the stop. Braking starts and ends at zero."""
 
         def covered(share: float) -> float:
             return share - share**3 + share**4 / 2

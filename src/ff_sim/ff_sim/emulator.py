@@ -1,4 +1,4 @@
-"""The free-floating motion of a base, from its arm's measured joints. De Stefano et al., Section 5."""
+"""A base's free-floating motion, from its measured joints. De Stefano et al., Section 5."""
 
 from collections import deque
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ class BaseEmulator:
         self.state: State | None = None
 
     def update(self, time: float, positions: Array, wrench: Array | None = None) -> State:
-        """The state at a new sample. `wrench` has acted on the tip, in the world, since the last."""
+        """The state at a new sample. `wrench` (world axes) has acted on the tip since the last."""
         if self.state is None:
             configuration = Configuration(self._robot, positions)
             centre = self._place + self._rotation @ configuration.mass_centre_in_base

@@ -65,6 +65,11 @@ class Plant:
             mass = sum(inertial.mass for inertial in robot.inertials.values())
             locked = start.configuration.locked_inertia[0, 0]
             self._drag[:3] = np.array([mass, mass, locked]) / settings.drag_time
+        self._is_disturbed = bool(self._drag.any() or self._flexible)
+        table = robot.planar and settings.table_size
+        self._is_resisted = bool(
+            self._friction.any() or damping.any() or settings.end_stops or table
+        )
 
     @property
     def state(self) -> State:
@@ -85,7 +90,7 @@ class Plant:
         count = math.ceil(duration / self._max_step - 1e-9)
         for _ in range(count):
             self._advance(torque, duration / count)
-        if not np.isfinite(self.motion).all():
+        if not math.isfinite(self.motion.sum()):
             raise FreefloatError(f"The simulation diverged at {self.time:.3f} s.")
 
     def bump(self, angular_impulse: ArrayLike) -> None:
@@ -112,20 +117,15 @@ class Plant:
         body, motion = self.body, self.motion
         force, arm = self.generalized_force(torque), self.robot.arm
         drive = force[body.base_speeds + arm]
-        if self.robot.planar:
+        if self.robot.planar and self.valves.are_in_use:
             force[:3] += self.valves.mean_wrench(self.time, step)
-        speeds = motion[body.speeds]
-        constraints = self._constraints(speeds, step)
-        if constraints or self._damping.any():
-            inertia, bias = body.terms(motion)
-            force += resistance.resisting_force(
-                inertia, speeds, force - bias, self._damping, constraints, step
-            )
+        if self._is_resisted:
+            force += self._resistance(force, step)
 
         def slope(at: Array) -> Array:
-            total = force - self._drag * at[body.speeds]
+            total = force - self._drag * at[body.speeds] if self._is_disturbed else force
             if self.tip_wrench is not None:
-                total += body.tip_force(at, self.tip_wrench)
+                total = total + body.tip_force(at, self.tip_wrench)
             if self._flexible is None:
                 return body.derivative(at, total)
             links = body.positions(at)[arm], body.rates(at)[arm]
@@ -138,8 +138,18 @@ class Plant:
         third = slope(motion + step / 2 * second)
         fourth = slope(motion + step * third)
         self.motion = motion + step / 6 * (first + 2 * (second + third) + fourth)
-        self.motion[3:7] /= math.hypot(*self.motion[3:7])
+        self.motion[3:7] /= math.hypot(*self.motion[3:7].tolist())
         self.time += step
+
+    def _resistance(self, force: Array, step: float) -> Array | float:
+        speeds = self.motion[self.body.speeds]
+        constraints = self._constraints(speeds, step)
+        if not (constraints or self._damping.any()):
+            return 0.0
+        inertia, bias = self.body.terms(self.motion)
+        return resistance.resisting_force(
+            inertia, speeds, force - bias, self._damping, constraints, step
+        )
 
     def _constraints(self, speeds: Array, step: float) -> list[resistance.Constraint]:
         robot, settings = self.robot, self.settings

@@ -46,7 +46,7 @@ class Rig:
         pose = self.carrier.base_pose(self.carrier_positions)
         twist = pin.log6(self.base_pose.actInv(pose)).vector / duration
         if torque.any():
-            # The change of twist is an impulse on the base, across which the joints keep their momentum.
+            # The change of twist is an impulse on the base: the joints keep their momentum.
             inertia, joints = self._inertia(self.positions), self.robot.velocity_index
             jolt = np.linalg.solve(inertia[:, joints], inertia[:, :6] @ (twist - self._twist))
             self._twist, self.rates = twist, self.rates - jolt

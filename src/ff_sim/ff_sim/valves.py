@@ -17,10 +17,12 @@ class Valves:
         self._wrench = thrusters.wrench_per_duty
         self._commanded = self._duty = np.zeros(PAIRS)
         self._cycle = -1
+        self.are_in_use = False
 
     def command(self, duty: ArrayLike) -> None:
         """Set the duty cycles, −1 to 1, from the next cycle on."""
         self._commanded = np.clip(as_vector(duty, PAIRS, "A thruster command"), -1, 1)
+        self.are_in_use |= bool(self._commanded.any())
 
     def close(self) -> None:
         """Shut all valves from the next cycle on."""

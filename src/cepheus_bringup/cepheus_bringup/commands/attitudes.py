@@ -75,7 +75,8 @@ def run(arguments: Namespace) -> None:
     }
     if nearest:
         facts.append(
-            f"Nearest, after a turn of {result['nearest']['turn_deg']:.1f}°: {as_flags(result['nearest'])}"
+            f"Nearest, after a turn of {result['nearest']['turn_deg']:.1f}°: "
+            f"{as_flags(result['nearest'])}"
         )
     facts.insert(0, f"The margin is {margin:.4g}.")
     if common.out or not arguments.json:

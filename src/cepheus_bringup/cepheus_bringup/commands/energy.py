@@ -76,17 +76,19 @@ def run(arguments: Namespace) -> None:
     facts = [f"Mean C_err of the positioning joints: {mean:.5f}."]
     if not model.has_wheels_for_all_axes(configuration):
         facts.append(
-            f"The robot lacks wheels: the paper's are assumed, {model.PAPER_WHEEL:g} kg m² on each axis."
+            "The robot lacks wheels: the paper's are assumed, "
+            f"{model.PAPER_WHEEL:g} kg m² on each axis."
         )
     facts.append(
-        f"At ({_listed(np.degrees(pose), '.1f')})° the cheapest motion is ({_listed(direction, '.3f')})."
+        f"At ({_listed(np.degrees(pose), '.1f')})° the cheapest motion is "
+        f"({_listed(direction.round(3) + 0, '.3f')})."
     )
     matrices = {"Λm [kg m²]": of_arm, "Λr [kg m²]": of_wheels}
     rows = {
         title: [
             (title, *robot.arm_names),
             *(
-                (name, *(f"{v:.4g}" for v in row))
+                (name, *(f"{v + 0:.4g}" for v in row.round(12)))
                 for name, row in zip(robot.arm_names, matrix, strict=True)
             ),
         ]

@@ -54,7 +54,8 @@ def plan(robot: Robot, options: CartesianOptions, out: Path) -> list[str]:
     )
     entry = as_json(start, present)
     facts = [
-        f"The path is clear from {as_flags(entry)}: |S| stays above {start.clearance:.4g}, and the margin is {margin:.4g}."
+        f"The path is clear from {as_flags(entry)}: |S| stays above {start.clearance:.4g}, "
+        f"and the margin is {margin:.4g}."
     ]
     facts += motion.notes
     if abs(entry.get("turn_deg", 0.0)) > 1e-6:

@@ -126,7 +126,8 @@ def plan_inspection(robot: Robot, options: InspectionOptions, out: Path) -> list
         "wrist_travel": float(np.linalg.norm(wrist - wrist[0], axis=1).max()),
     }
     motion.notes.append(
-        f"The camera turns {np.degrees(np.linalg.norm(turn)):.1f}° and ends {extra['camera_error_deg']:.2g}° "
+        f"The camera turns {np.degrees(np.linalg.norm(turn)):.1f}° "
+        f"and ends {extra['camera_error_deg']:.2g}° "
         f"from its goal. The wrist moves {1000 * extra['wrist_travel']:.3g} mm at most."
     )
     others = baselines(robot, start, motion.arm.position[-1], motion.times[-1], turn)
@@ -152,7 +153,8 @@ def _finish(
         }
     end_deg = np.degrees(motion.arm.position[-1])
     facts = [
-        f"The arm ends at ({', '.join(f'{angle + 0:.1f}' for angle in end_deg.round(1))})° after {motion.times[-1]:g} s.",
+        f"The arm ends at ({', '.join(f'{angle + 0:.1f}' for angle in end_deg.round(1))})° "
+        f"after {motion.times[-1]:g} s.",
         *motion.notes,
     ]
     result = {

@@ -33,3 +33,6 @@ def draw_motion(axes: Any, states: Sequence[State], path: Array | None = None) -
     line(states[-1].mass_centre[None], "+", color="tab:red", label="mass centre")
     axes.set(xlabel="x [m]", ylabel="y [m]", **({} if planar else {"zlabel": "z [m]"}))
     axes.set_aspect("equal", adjustable="datalim")
+    if not planar:
+        axes.locator_params(nbins=4)
+        axes.set_box_aspect(None, zoom=0.85)

@@ -39,12 +39,15 @@ def write_report(
     mesh = axes.pcolormesh(
         *angles, np.maximum(1 - chart, 1e-9), norm=LogNorm(1e-9, 1), cmap="magma_r"
     )
-    figure.colorbar(mesh, label="1 − C_err")
+    figure.colorbar(mesh, label="1 − C_err", format="%g")
     axes.set(
         xlabel=f"{robot.arm_names[across]} [°]", ylabel=f"{robot.arm_names[up]} [°]", aspect="equal"
     )
     axes.grid(False)
-    note = "C_err is 1 where the reactionless motion is also the cheapest. They part near singularities of the coupling inertia."
+    note = (
+        "C_err is 1 where the reactionless motion is also the cheapest. "
+        "They part near singularities of the coupling inertia."
+    )
     sections = [Section("C_err", note, image=embedded(figure))]
     if costs:
         sections.append(

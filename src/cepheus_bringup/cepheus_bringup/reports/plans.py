@@ -70,7 +70,10 @@ def write_reactionless_report(
         )
     axes.set(xlabel="time [s]", ylabel="base rotation [°]")
     legend(axes)
-    note = "Rotation is that of a free base. Energy is what the same move takes if wheels hold the base still."
+    note = (
+        "Rotation is that of a free base. "
+        "Energy is what the same move takes if wheels hold the base still."
+    )
     plan = next(iter(moves.values()))
     sections = [
         Section("Against conventional moves", note, comparison_rows(figures), embedded(figure)),

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from cepheus_bringup.reports.drawing import draw_motion
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
@@ -60,6 +61,7 @@ def _errors(runs: Mapping[str, Trace]) -> str:
                 trace.times, np.maximum(factor * np.abs(values), 1e-6), label=f"{name} [{unit}]"
             )
         each.set(title=law, ylabel="error")
+        each.yaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
         legend(each)
     axes[-1].set(xlabel="time [s]")
     return embedded(figure)
@@ -73,6 +75,12 @@ def _torques(runs: Mapping[str, Trace]) -> str:
         ):
             each.plot(trace.times, values, label=name)
         each.set(title=law, ylabel="torque [N m]")
+        usual, peak = np.quantile(np.abs(trace.torques).max(axis=1), [0.98, 1])
+        if 0 < 5 * usual < peak:
+            each.set(
+                title=f"{law} (a brief peak of {peak:.3g} N m is cut off)",
+                ylim=(-2 * usual, 2 * usual),
+            )
         legend(each)
     axes[-1].set(xlabel="time [s]")
     return embedded(figure)

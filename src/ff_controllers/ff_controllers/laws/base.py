@@ -56,7 +56,8 @@ class Law(ABC):
         if len(robot.arm) < needed:
             task = "pose" if self.pose else "position"
             raise FreefloatError(
-                f"Controlling the tip's {task} needs {needed} arm joints; this robot has {len(robot.arm)}."
+                f"Controlling the tip's {task} needs {needed} arm joints; "
+                f"this robot has {len(robot.arm)}."
             )
         self.gains.matrices(np.eye(needed if self.cartesian else len(robot.arm)))
 
@@ -77,6 +78,8 @@ class Law(ABC):
         frequency = np.sqrt(np.abs(eigvalsh(stiffness, inertia)[-1]))
         return float(max(2 * frequency, eigvalsh(damping, inertia)[-1]))
 
-    def _feedback(self, inertia: Array, error: Array, wanted_rate: Array, rate: Array) -> Array:
-        stiffness, damping = self.gains.matrices(inertia)
-        return stiffness @ error + damping @ (wanted_rate * self.damp_error - rate)
+    def _feedback(
+        self, inertia: Array | None, error: Array, wanted_rate: Array, rate: Array
+    ) -> Array:
+        """Kp e + Kd ė: a force for an inertia, or with None an acceleration."""
+        return self.gains.feedback(inertia, error, wanted_rate - rate if self.damp_error else -rate)

@@ -4,18 +4,25 @@ The paper's arms are neither redundant nor singular. Here, joint motion that the
 is damped, which changes nothing for such an arm.
 """
 
+import math
 from abc import abstractmethod
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
 
 from ff_controllers.laws.base import Law
 from ff_controllers.references import TipSample
-from ff_dynamics import State, Tip
+from ff_dynamics import Robot, State, Tip
 from ff_dynamics.arrays import Array
 
 _LARGEST_ERROR = 0.25  # in arm reaches or radians: a farther goal pulls no harder
 _FASTEST = 2.0  # rad/s that a weak direction may ask of the joints
+
+
+@lru_cache(maxsize=8)
+def _fastest(robot: Robot) -> float:
+    return min(_FASTEST, robot.rate_limit[robot.arm].min() / 3)
 
 
 class CartesianLaw(Law):
@@ -28,13 +35,13 @@ class CartesianLaw(Law):
     def _torque(self, state: State, reference: TipSample) -> Array:
         tip, error = self.tip_and_error(state, reference)
         force = self._force(tip, error, reference)
-        rates = state.rates[state.robot.arm]
-        spare = -self.gains.damping_rate * state.configuration.arm_inertia @ rates
         if self.null_damping:
-            spare = -self.null_damping * rates
+            spare = -self.null_damping * state.arm_rates
+        else:
+            spare = state.configuration.arm_inertia.dot(-self.gains.damping_rate * state.arm_rates)
         if self.compensates:
             spare += state.bias
-        return spare + tip.jacobian.T @ (force - tip.inverse.T @ spare)
+        return spare + (force - spare.dot(tip.inverse)).dot(tip.jacobian)
 
     def tip_and_error(self, state: State, reference: TipSample) -> tuple[Tip, Array]:
         """The tip and its error, both eased for a singularity.
@@ -46,12 +53,19 @@ class CartesianLaw(Law):
         tip = Tip(state, pose=self.pose)
         error = reference.error(tip)
         if self.margin:
-            size = float(np.linalg.norm(error / tip.scale))
-            error *= _LARGEST_ERROR / max(size, _LARGEST_ERROR)
-            drift = tip.velocity - tip.jacobian @ state.rates[state.robot.arm]
-            asked = np.array([error, reference.velocity[tip.axes] - drift]) @ tip.weakest
-            fastest = min(_FASTEST, state.robot.rate_limit[state.robot.arm].min() / 3)
-            tip.margin = np.sqrt(self.margin**2 + abs(asked[0]) / 2 + (asked[1] / fastest) ** 2)
+            size = math.hypot(*(error / tip.scale).tolist())
+            if size > _LARGEST_ERROR:
+                error, size = error * _LARGEST_ERROR / size, _LARGEST_ERROR
+            motion = (
+                reference.velocity.take(tip.axes) - tip.velocity + tip.jacobian.dot(state.arm_rates)
+            )
+            speed, fastest = math.hypot(*(motion / tip.scale).tolist()), _fastest(state.robot)
+
+            def margin(error: float, speed: float) -> float:
+                return math.sqrt(self.margin**2 + abs(error) / 2 + (speed / fastest) ** 2)
+
+            if not tip.is_clear_of(margin(size, speed)):
+                tip.margin = margin(*(np.array([error, motion]) @ tip.weakest))
         return tip, error
 
     def task_inertia(self, state: State) -> Array:
@@ -68,7 +82,7 @@ class Tjc(CartesianLaw):
     compensates = False
 
     def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:
-        return self._feedback(tip.inertia, error, reference.velocity[tip.axes], tip.velocity)
+        return self._feedback(tip.inertia, error, reference.velocity.take(tip.axes), tip.velocity)
 
 
 class TjcAmc(Tjc):
@@ -86,6 +100,6 @@ class CartesianComputedTorque(CartesianLaw):
     shapes_acceleration = True
 
     def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:
-        wanted = reference.velocity[tip.axes]
-        feedback = self._feedback(np.eye(len(error)), error, wanted, tip.velocity)
-        return tip.inertia @ (reference.acceleration[tip.axes] + feedback) + tip.bias
+        wanted = reference.velocity.take(tip.axes)
+        feedback = self._feedback(None, error, wanted, tip.velocity)
+        return tip.inertia.dot(reference.acceleration.take(tip.axes) + feedback) + tip.bias

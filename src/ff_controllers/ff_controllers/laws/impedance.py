@@ -1,6 +1,6 @@
 """The torque laws of De Stefano et al., with their errors signed as reference less actual."""
 
-import numpy as np
+import math
 
 from ff_controllers.laws.cartesian import CartesianComputedTorque, TjcAmc
 from ff_controllers.references import TipSample
@@ -35,6 +35,8 @@ class FeedbackLinearization(CartesianComputedTorque):
 
 
 def quaternion_error(tip: Tip, error: Array) -> Array:
-    """The error with its rotation vector turned into 2ηε, the axis times the angle's sine. Eq. 5."""
-    turning = np.array(tip.axes) >= 3
-    return np.where(turning, error * np.sinc(np.linalg.norm(error[turning]) / np.pi), error)
+    """The error with its rotation vector as 2ηε, the axis times the angle's sine. Eq. 5."""
+    lengths, shrunk = 2 if tip.state.robot.planar else 3, error.copy()
+    angle = math.hypot(*error[lengths:].tolist())
+    shrunk[lengths:] *= math.sin(angle) / angle if angle else 1.0
+    return shrunk

@@ -1,7 +1,5 @@
 """Joint-space laws. Equations: Nanos & Papadopoulos (2017)."""
 
-import numpy as np
-
 from ff_controllers.laws.base import Law
 from ff_dynamics import State
 from ff_dynamics.arrays import Array
@@ -14,10 +12,9 @@ class JointLaw(Law):
     def task_inertia(self, state: State) -> Array:
         return state.configuration.arm_inertia
 
-    def _joint_feedback(self, inertia: Array, state: State, reference: Sample) -> Array:
-        arm = state.robot.arm
-        error = reference.position - state.positions[arm]
-        return self._feedback(inertia, error, reference.rate, state.rates[arm])
+    def _joint_feedback(self, inertia: Array | None, state: State, reference: Sample) -> Array:
+        error = reference.position - state.positions.take(state.robot.arm)
+        return self._feedback(inertia, error, reference.rate, state.arm_rates)
 
 
 class Pd(JointLaw):
@@ -44,5 +41,5 @@ class ComputedTorque(JointLaw):
     shapes_acceleration = True
 
     def _torque(self, state: State, reference: Sample) -> Array:
-        feedback = self._joint_feedback(np.eye(len(reference.position)), state, reference)
-        return self.task_inertia(state) @ (reference.acceleration + feedback) + state.bias
+        feedback = self._joint_feedback(None, state, reference)
+        return self.task_inertia(state).dot(reference.acceleration + feedback) + state.bias

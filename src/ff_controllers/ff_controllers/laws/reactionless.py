@@ -1,7 +1,5 @@
 """Joint tracking within the reaction null space. Sone & Nenchev, Eq. 4."""
 
-import numpy as np
-
 from ff_controllers.laws.joint import JointLaw
 from ff_dynamics import Robot, State
 from ff_dynamics.arrays import Array
@@ -24,14 +22,12 @@ class Reactionless(JointLaw):
         super().check(robot)
 
     def _torque(self, state: State, reference: Sample) -> Array:
-        configuration, rates = state.configuration, state.rates[state.robot.arm]
+        configuration, rates = state.configuration, state.arm_rates
         reaction = Reaction(configuration)
-        wanted = reference.acceleration + self._joint_feedback(np.eye(len(rates)), state, reference)
+        wanted = reference.acceleration + self._joint_feedback(None, state, reference)
         # The reaction A q̇, with A = −D⁻¹Dq, is to obey d(A q̇)/dt = −2ζω A q̇.
-        swerve = configuration.locked_inertia @ (state.reaction_drift @ state.robot.turning_axes)
-        correction = swerve - self.gains.damping_rate * reaction.coupling @ rates
-        return (
-            configuration.arm_inertia
-            @ (reaction.projector @ wanted + reaction.inverse @ correction)
-            + state.bias
+        swerve = configuration.locked_inertia.dot(
+            state.reaction_drift.dot(state.robot.turning_axes)
         )
+        excess = reaction.coupling.dot(wanted + self.gains.damping_rate * rates) - swerve
+        return configuration.arm_inertia.dot(wanted - reaction.inverse.dot(excess)) + state.bias

@@ -1,6 +1,7 @@
 """The controller node: one torque command for each joint state."""
 
 import time
+from array import array
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -61,6 +62,7 @@ class ControllerNode(StackNode):
         self._guarded = not self._timeouts.needs_watchdog
         self._told = controller.mode
 
+        self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
         self._states = self.create_subscription(
@@ -187,7 +189,8 @@ class ControllerNode(StackNode):
         self._send_zero()
 
     def _send(self, torque: Array) -> None:
-        self._commands.publish(Float64MultiArray(data=torque.tolist()))
+        self._command.data = array("d", torque.tobytes())
+        self._commands.publish(self._command)
 
     def _send_zero(self) -> None:
         self._send(np.zeros(len(self._robot.joints)))

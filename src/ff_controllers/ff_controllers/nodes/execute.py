@@ -1,4 +1,4 @@
-"""The execute node: sets the robot up for a planned trajectory, and has the controller follow it."""
+"""The execute node: sets the robot up for a plan, and has the controller follow it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -97,7 +97,8 @@ class ExecuteNode(StackNode):
         ):
             if angle > _NEAR_ENOUGH or self._plan.spin:
                 raise FreefloatError(
-                    f"The base is {np.degrees(angle):.1f}° from the plan's attitude, or must spin, and has no "
+                    f"The base is {np.degrees(angle):.1f}° from the plan's attitude, "
+                    "or must spin, and has no "
                     "wheels for that. Plan from its present attitude, or add --no-turn."
                 )
             return

@@ -148,7 +148,7 @@ def spread_attitudes(follower: Follower, count: int = SPREAD) -> Array:
 def nearest_planar(
     follower: Follower, margin: float, present: Array, ranges: Ranges, branch: str = ""
 ) -> Candidate | None:
-    """The admissible start nearest to a yaw [rad]: that yaw itself, or one a little inside a range."""
+    """The admissible start nearest to a yaw [rad]: that yaw, or one just inside a range."""
     if here := candidates(follower, margin, present[None], branch):
         return here[0]
     found = nearest_in(

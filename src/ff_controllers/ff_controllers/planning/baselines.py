@@ -20,7 +20,7 @@ def baselines(
     """Joint interpolation to `goal`, and two kinematic controllers that take the tip there.
 
     Those move the positioning joints along a straight line of the tip; given a camera's `turn`,
-    they move the wrist to make it. The base's rotation depends only on the way, so timing is nominal.
+    they move the wrist to make it. The base's rotation depends only on the way: timing is nominal.
     """
     joints, camera = positioning_joints(robot), turn is not None
     if camera and len(robot.arm) > len(joints):

@@ -1,4 +1,4 @@
-"""Joint, attitude and torque histories for a tip path. Nanos & Papadopoulos (2012), Eqs. 3 and 8."""
+"""Joint, attitude and torque histories for a tip path. Nanos & Papadopoulos (2012), Eqs. 3, 8."""
 
 from dataclasses import replace
 

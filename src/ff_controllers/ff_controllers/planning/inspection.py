@@ -15,7 +15,7 @@ _POINTS = 400
 
 
 def wrist_link(robot: Robot) -> str:
-    """The link whose origin is the wrist: that of the wrist's middle joint, or else the last joint."""
+    """The link whose origin is the wrist: that of the wrist's middle joint, or else the last."""
     chain = [joint for joint in robot.chain_to(robot.tip) if joint.kind != "fixed"]
     wrist = chain[len(positioning_joints(robot)) :] or chain[-1:]
     return wrist[len(wrist) // 2].child

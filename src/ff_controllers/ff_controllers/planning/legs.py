@@ -14,7 +14,7 @@ _SHARE = 0.9  # of the rate and torque limits
 
 
 class Leg(NamedTuple):
-    """From rest to rest through arm positions, shape (N, a), which are evenly spaced in progress."""
+    """From rest to rest through arm positions, shape (N, a), evenly spaced in progress."""
 
     points: Array
     duration: float
@@ -45,7 +45,7 @@ def timed(robot: Robot, legs: list[Leg], within_limits: bool = True) -> Motion:
         steps = int(np.ceil(max(leg.duration, needed) * ROW_RATE - 1e-9))
         if needed > leg.duration:
             notes.append(
-                f"Phase {leg.phase} takes {steps / ROW_RATE:g} s, to stay within the joints' limits."
+                f"Phase {leg.phase} takes {steps / ROW_RATE:g} s, to keep the joints' limits."
             )
         times.append(times[-1][-1] + np.arange(1, steps + 1) / ROW_RATE)
         parts.append(Sample(*(part[1:] for part in leg.sampled(steps / ROW_RATE, steps + 1))))

@@ -19,7 +19,7 @@ _BEND_COST = 0.02  # of the straight way's rotation, for each rad² of detour
 
 
 class _Reachable:
-    """The configurations that folding or unfolding reaches: a share of 1 is as folded as it goes."""
+    """The poses that folding or unfolding reaches: a share of 1 is as folded as it goes."""
 
     def __init__(self, robot: Robot, origin: Array) -> None:
         folded = folded_angle(robot, origin)
