@@ -35,6 +35,7 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <test_depend>python3-mujoco-pip</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -23,6 +23,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
 
+  <test_depend>python3-mujoco-pip</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -12,6 +12,7 @@
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>xacro</exec_depend>
 
+  <test_depend>python3-mujoco-pip</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

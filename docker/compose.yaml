@@ -1,0 +1,38 @@
+# docker compose -f docker/compose.yaml run --rm sim        (or: hardware)
+# The repository's results/ folder is the container's working folder.
+x-freefloat: &freefloat
+  build:
+    context: ..
+    dockerfile: docker/Dockerfile
+    target: runtime
+  image: freefloat
+  init: true
+  volumes:
+    - ../results:/data
+  # SIGINT lets every node end with zero torque, and closes the bag.
+  stop_signal: SIGINT
+  stop_grace_period: 30s
+
+services:
+  sim:
+    <<: *freefloat
+    profiles: [sim]
+    environment:
+      ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
+    command: ros2 launch cepheus_bringup identify.launch.py backend:=sim_ros2_control
+
+  hardware:
+    <<: *freefloat
+    profiles: [hardware]
+    # Fast DDS finds the robot over the host's network, and local nodes through shared memory.
+    network_mode: host
+    ipc: host
+    # The controller manager asks for real-time priority and locked memory.
+    cap_add: [SYS_NICE]
+    ulimits:
+      rtprio: 99
+      memlock: -1
+    environment:
+      ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+    command: >-
+      ros2 launch cepheus_bringup control.launch.py backend:=hardware robot:=${ROBOT:-cepheus}
