@@ -5,7 +5,7 @@ VENV := .venv
 CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 RUN := $(CLEAN) $(VENV)/bin
 
-.PHONY: identify install test lint validation
+.PHONY: identify install test lint bench bench-long validation
 
 identify: $(VENV)/.ros
 	$(RUN)/cepheus identify $(ARGS)
@@ -22,8 +22,14 @@ lint: $(VENV)/.dev
 	$(RUN)/ruff format --check .
 	$(RUN)/mypy
 
+bench: $(VENV)/.dev
+	$(RUN)/python -m benchmarks.speed $(ARGS)
+
+bench-long: $(VENV)/.dev
+	$(RUN)/python -m benchmarks.endurance $(ARGS)
+
 validation: $(VENV)/.dev
-	$(RUN)/python benchmarks/validation.py
+	$(RUN)/python -m benchmarks.validation docs/validation.md
 
 $(VENV)/bin/python:
 	$(CLEAN) $(PYTHON) -m venv $(VENV)

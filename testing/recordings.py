@@ -32,6 +32,7 @@ class Run:
     positions: np.ndarray
     places: np.ndarray
     rotations: np.ndarray
+    torques: np.ndarray
 
 
 def run_experiment(
@@ -67,7 +68,7 @@ def run_experiment(
     steepest, wheel_rates = wheel_acceleration(plant) * STEP, np.zeros(len(plant.wheels))
     times, rows = np.arange(0, schedule.duration * repeats, STEP), []
     for time in times:
-        rows.append((world.positions, *world.pose(plant.base)))
+        sample = (world.positions, *world.pose(plant.base))
         position, rate, acceleration = arm_reference(time % schedule.duration)
         position = np.where(moving, position, designer.family.centre)
         change = np.clip(
@@ -84,9 +85,11 @@ def run_experiment(
         if bump:
             world.data.qfrc_applied[2] = bump[1] / 0.05 * (0 <= time - bump[0] < 0.0499)
         state = State(
-            Configuration(plant, world.positions), world.rates, rows[-1][2], world.momentum()[1]
+            Configuration(plant, world.positions), world.rates, sample[2], world.momentum()[1]
         )
-        world.step(state.configuration.inertia @ wanted + plant.with_wheels(state.bias), 2)
+        torque = state.configuration.inertia @ wanted + plant.with_wheels(state.bias)
+        rows.append((*sample, torque))
+        world.step(torque, 2)
     return Run(plant, times, *map(np.array, zip(*rows, strict=True)))
 
 
