@@ -1,6 +1,7 @@
 """The `cepheus` command. A subcommand is imported only when it is used, so help comes at once."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -42,6 +43,10 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     argv = sys.argv[1:] if argv is None else argv
     for name, value in SINGLE_THREADED.items():
         os.environ.setdefault(name, value)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Not every locale has a π.
+        sys.stdout.reconfigure(errors="replace")
+    if not sys.stderr.isatty():  # A log file keeps every redrawn progress bar.
+        os.environ.setdefault("TQDM_MININTERVAL", "3")
     parser = _Parser(prog="cepheus", description="Identify and control free-floating manipulators.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     parsers = {

@@ -13,8 +13,12 @@ MAX_BYTES = 20_000_000
 FORMAT_VERSION = 1
 
 
-def read_text(path: Path, max_bytes: int = MAX_BYTES, errors: str = "strict") -> str:
-    """The file's text, decoded by its byte-order mark or XML declaration, else as UTF-8."""
+def read_text(path: Path, max_bytes: int = MAX_BYTES, comment: str | None = None) -> str:
+    """The file's text, decoded by its byte-order mark or XML declaration, else as UTF-8.
+
+    Bytes of some other code page become U+FFFD. Given the pattern of a `comment`, they are
+    refused anywhere else.
+    """
     try:
         if path.stat().st_size > max_bytes:
             raise FileError(path, f"is larger than the limit of {max_bytes // 10**6} MB.")
@@ -22,13 +26,15 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES, errors: str = "strict") ->
     except OSError as error:
         raise FileError(path, f"{error.strerror}.") from None
     try:
-        text = raw.decode(_encoding(raw), errors)
-    except UnicodeDecodeError as error:
-        line = raw[: error.start].count(b"\n") + 1
-        raise FileError(path, f"line {line} is not {error.encoding}. Save it as UTF-8.") from None
+        text = re.sub(r"\r\n?", "\n", raw.decode(_encoding(raw), "replace")).rstrip("\x1a\0")
     except LookupError as error:
         raise FileError(path, f"{error}. Save it as UTF-8.") from None
-    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a\0")
+    if comment and "\ufffd" in text:
+        for match in re.finditer(f"{comment}|\ufffd", text):
+            if match[0] == "\ufffd":
+                line = text.count("\n", 0, match.start()) + 1
+                raise FileError(path, f"line {line} is in an unknown encoding. Save it as UTF-8.")
+    return text
 
 
 def _encoding(raw: bytes) -> str:
@@ -55,11 +61,14 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file, without its optional `format_version`."""
+    # Text that is pasted from a web page brings no-break spaces.
+    text = read_text(path, comment=r"(?<!\S)#.*").replace("\xa0", " ")
     try:
-        content = yaml.load(read_text(path), _Loader)
+        content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise FileError(path, f"{line}{error.problem}.") from None
+        problem = "use spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
+        raise FileError(path, f"{line}{problem}.") from None
     except yaml.YAMLError as error:
         raise FileError(path, f"is not YAML: {error}") from None
     if not isinstance(content, dict):

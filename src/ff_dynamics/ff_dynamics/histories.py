@@ -1,5 +1,6 @@
 """A robot's motion over time, as the columns of a log or of `trajectory.csv`."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from ff_dynamics.robot import Robot
 from ff_dynamics.state import State
 from ff_dynamics.tables import read_table
 from ff_dynamics.tip import Tip
+
+logger = logging.getLogger(__name__)
 
 PLANAR_POSE = ("x", "y", "yaw")
 SPATIAL_POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
@@ -71,7 +74,10 @@ def read_trajectory(source: str | Path, robot: Robot) -> dict[str, Array]:
     """The columns of a `trajectory.csv`, or of the one in a folder, with `time` starting at 0."""
     path = Path(source) / "trajectory.csv" if Path(source).is_dir() else Path(source)
     spelled = {name.lower(): name for name in ("time", *robot.joint_names, *PLANAR_POSE)}
-    table = {spelled.get(name.lower(), name): values for name, values in read_table(path).items()}
+    table = {
+        spelled.get(name.lower().replace(" ", "_"), name): values
+        for name, values in read_table(path).items()
+    }
     needed = ("time", *robot.arm_names)
     if missing := [name for name in needed if name not in table]:
         raise FileError(path, f"lacks {', '.join(missing)}. Its columns: {', '.join(table)}.")
@@ -79,4 +85,8 @@ def read_trajectory(source: str | Path, robot: Robot) -> dict[str, Array]:
     table = {name: values[complete] for name, values in table.items()}
     if len(table["time"]) < 2 or (np.diff(table["time"]) <= 0).any():
         raise FileError(path, "needs two or more full rows at increasing times.")
+    if gaps := np.sum(~complete):
+        logger.warning(
+            "%s: %d of %d rows lack a time or an angle: left out.", path, gaps, complete.size
+        )
     return table | {"time": table["time"] - table["time"][0]}

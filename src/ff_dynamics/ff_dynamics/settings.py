@@ -29,6 +29,10 @@ class Setting:
 
     def parse(self, name: str, value: Any) -> Any:
         """`value` in this setting's type. Both `10` and `"5e-06"` count as numbers."""
+        if value is None:
+            if self.default not in ("", ()):
+                raise FreefloatError(f"{name} has no value. Give it one, or leave it out.")
+            return self.default
         if isinstance(self.default, bool):
             if str(value).strip().lower() not in _BOOLEANS:
                 raise FreefloatError(f"{name} must be true or false, not {value!r}.")

@@ -27,7 +27,7 @@ def read_table(path: Path) -> dict[str, Array]:
     Title lines above the header, comment lines, blank lines and a repeated header are skipped.
     """
     # Only numbers and names matter, so a stray byte of some code page does no harm.
-    text = read_text(path, MAX_BYTES, errors="replace")
+    text = read_text(path, MAX_BYTES)
     try:
         delimiter, start, header = _find_header(path, list(itertools.islice(_lines(text), _HEAD)))
         return _Reader(path, header).read(text, delimiter, start)

@@ -11,12 +11,13 @@ from ff_dynamics.files import read_text
 from ff_dynamics.joint import linked
 
 MAX_LINKS = 500
+_COMMENT = r"(?s:<!--.*?-->)"
 
 
 def read_urdf(path: Path, xacro_args: Mapping[str, str]) -> ET.Element:
     """The `<robot>` element of a file, with xacro expanded."""
-    text = read_text(path)
-    if path.suffix == ".xacro" or re.search(r"<xacro:", re.sub(r"(?s)<!--.*?-->", "", text)):
+    text = read_text(path, comment=_COMMENT)
+    if path.suffix == ".xacro" or "<xacro:" in re.sub(_COMMENT, "", text):
         text = _expand(path, text, xacro_args)
     try:
         return parse_urdf(text)

@@ -19,6 +19,7 @@ def test_values_are_read_as_people_write_them():
     changes = {"gain": "5e-06", "count": 3.0, "flag": "True", "axes": "[1, 2e0]"}
     assert updated(Group(), changes) == Group(5e-6, 3, True, "a", (1.0, 2.0))
     assert updated(Group(), {"gain": 10, "axes": 4}) == Group(gain=10.0, axes=(4.0,))
+    assert updated(Group(axes=(1.0,)), {"axes": None}) == Group()
 
 
 @pytest.mark.parametrize(
@@ -31,6 +32,7 @@ def test_values_are_read_as_people_write_them():
         ("flag", 2, "true or false"),
         ("mode", "c", "Choose from: a, b"),
         ("axes", [1, 11], "must lie in"),
+        ("gain", None, "has no value"),
         ("gian", 1, "No setting 'gian'"),
     ],
 )

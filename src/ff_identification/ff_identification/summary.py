@@ -18,9 +18,9 @@ def table_rows(entries: list[Mapping[str, Any]]) -> list[tuple[str, ...]]:
         if entry["identified"]:
             change = ""
             if entry["prior"] is not None and entry["unit"] == "m":
-                change = f"{1000 * (entry['estimate'] - entry['prior']):+.1f} mm"
+                change = f"{1000 * (entry['estimate'] - entry['prior']):+z.1f} mm"
             elif entry["prior"] is not None and abs(entry["prior"]) > entry["scale"] / 10:
-                change = f"{100 * (entry['estimate'] / entry['prior'] - 1):+.1f} %"
+                change = f"{100 * (entry['estimate'] / entry['prior'] - 1):+z.1f} %"
             half_width = entry["interval_95"][1] - entry["estimate"]
             found = (f"{entry['estimate']:.5g}", f"{half_width:.2g}", change)
         rows.append((name, entry["unit"], prior, *found))

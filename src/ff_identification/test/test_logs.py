@@ -197,13 +197,13 @@ def test_csv_with_mapped_columns_and_units(prior, short, tmp_path):
         "clock": 1000 * columns["time"],
         "Shoulder [deg]": np.degrees(columns["shoulder"]),
         "enc 2": -np.degrees(columns["elbow"]),
-        "wheel": columns["reaction_wheel"],
+        "Reaction Wheel": columns["reaction_wheel"],
         "x_mm": 1000 * columns["x"],
         "y_mm": 1000 * columns["y"],
         "heading": columns["yaw"],
     }
     write_table(tmp_path / "lab.csv", other)
-    (tmp_path / "map.yaml").write_text("time: clock:ms\nelbow: -enc 2:deg")
+    (tmp_path / "map.yaml").write_text("time: clock:ms\nelbow: −enc 2:deg", "utf-8")
     assert_same(
         read_log(tmp_path / "lab.csv", prior, [str(tmp_path / "map.yaml"), "yaw=heading"]), short
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import io
 import logging
 import os
 import signal
@@ -55,6 +56,8 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(number))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Not every locale has a π.
+        sys.stdout.reconfigure(errors="replace")
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor, node, status = SingleThreadedExecutor(), None, 0
     try:

@@ -24,7 +24,7 @@ def table_rows(laws: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, ...]]:
         sizes = (
             f"{factor * figures[f'{key}_error']:.3g}{unit}" for key in ("final", "late", "peak")
         )
-        rows.append((law, *sizes, f"{figures['peak_torque']:.3g} N m"))
+        rows.append((law, *sizes, f"{figures['peak_torque']:.4g} N m"))
     return rows
 
 
@@ -78,7 +78,7 @@ def _torques(runs: Mapping[str, Trace]) -> str:
         usual, peak = np.quantile(np.abs(trace.torques).max(axis=1), [0.98, 1])
         if 0 < 5 * usual < peak:
             each.set(
-                title=f"{law} (a brief peak of {peak:.3g} N m is cut off)",
+                title=f"{law} (a brief peak of {peak:.4g} N m is cut off)",
                 ylim=(-2 * usual, 2 * usual),
             )
         legend(each)

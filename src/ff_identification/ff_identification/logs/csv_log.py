@@ -28,7 +28,9 @@ def read_csv(path: Path, time: Term | None) -> Recording:
             f"Its columns: {', '.join(table)}.",
         )
     times = table[column] * FACTORS[(time and time.unit) or split_unit(column)[1]]
-    recording = Recording(contents=list(table))
+    recording = Recording(
+        contents=[name + " (empty)" * bool(np.isnan(table[name]).all()) for name in table]
+    )
     for name, values in table.items():
         present = np.isfinite(values) & np.isfinite(times)
         if name != column and "/header/" not in name and present.any():

@@ -38,25 +38,25 @@ def parse_map(entries: Iterable[str], robot: Robot) -> dict[str, list[Term]]:
         if "=" in entry:
             name, _, expression = entry.partition("=")
             pairs[name.strip()] = expression
-        elif Path(entry).suffix in (".yaml", ".yml"):
-            pairs |= {str(name): str(text) for name, text in read_yaml(Path(entry)).items()}
+        elif Path(entry).suffix.lower() in (".yaml", ".yml"):
+            pairs |= {str(name): str(text or "") for name, text in read_yaml(Path(entry)).items()}
         else:
             raise FreefloatError(f"--map takes NAME=SOURCE or a YAML file, not '{entry}'.")
     targets = (*robot.joint_names, *_OTHER_TARGETS)
     for name in pairs:
         if name not in targets:
             raise UnknownNameError("signal to map named", name, targets)
-    return {name: _terms(expression) for name, expression in pairs.items()}
+    return {name: _terms(name, expression) for name, expression in pairs.items()}
 
 
-def _terms(expression: str) -> list[Term]:
-    terms = []
-    for part in re.split(r"\s+(?=[-+]\s)", expression.strip()):
+def _terms(name: str, expression: str) -> list[Term]:
+    terms, plain = [], re.sub(r"(?<!\S)[–−]", "-", expression.strip())
+    for part in re.split(r"\s+(?=[-+]\s)", plain):
         match = re.fullmatch(
             r"([-+]?)\s*(?:(\d*\.?\d+(?:e[-+]?\d+)?)\s*\*\s*)?(.+?)(?::([\w/°]+))?", part
         )
         if not match:
-            raise FreefloatError(f"--map names no source in '{expression}'.")
+            raise FreefloatError(f"--map names no source for '{name}'.")
         sign, factor, source, unit = match.groups("")
         if unit not in FACTORS | RATE_FACTORS:
             raise UnknownNameError("unit", unit, filter(str.isascii, [*FACTORS, *RATE_FACTORS][1:]))
@@ -116,7 +116,8 @@ def choose_pose_topic(topics: Iterable[str], wanted: str) -> str | None:
 
 
 def _joint_pattern(joint: str) -> str:
-    return rf"(.*/)?(read_)?{re.escape(joint)}([_/]position)?(/data)?"
+    words = re.escape(joint).replace("_", "[_ ]")
+    return rf"(.*/)?(read_)?{words}([_/ ]position)?(/data)?"
 
 
 def _matching(pattern: str, names: list[str]) -> list[str]:
