@@ -27,16 +27,22 @@ Row = tuple[str, ...]
 
 
 def _contenders(
-    robot: Robot, name: str, angles: tuple[float, ...] = ()
+    robot: Robot, name: str, angles: tuple[float, ...] = (), behind: float = 0.002
 ) -> tuple[Callable[[], object], Callable[[], object]]:
-    """A law from raw arrays to torque; and H, bias and J_q in plain Pinocchio and NumPy."""
+    """A law from raw arrays to torque; and H, bias and J_q in plain Pinocchio and NumPy.
+
+    A tip follows a moving reference, `behind` it [m] along each axis.
+    """
     rng = np.random.default_rng(0)
-    positions, rates = rng.uniform(0.3, 1.0, (2, len(robot.joints)))
-    positions = np.radians(angles) if angles else positions
-    rotation, momentum = pin.exp3(np.array([0.1, 0.2, 0.3])), np.array([1.0, 2.0, 3.0])
-    law, tip = make_law(name, pose=len(robot.arm) > 5), Tip(State.of(robot, positions))
+    positions = np.radians(angles) if angles else rng.uniform(0.3, 1.0, len(robot.joints))
+    rates = rng.uniform(-0.05, 0.05, len(robot.joints))
+    rotation, momentum = pin.exp3(np.array([0.1, 0.2, 0.3])), np.array([0.1, 0.2, 0.3])
+    law = make_law(name, pose=len(robot.arm) > 5)
+    tip = Tip(State(Configuration(robot, positions), rates, rotation, momentum), pose=True)
+    twist = np.zeros(6)
+    twist[tip.axes] = tip.velocity
     reference = (
-        TipSample(tip.position, tip.rotation_tip_to_world)
+        TipSample(tip.position + behind, tip.rotation_tip_to_world, twist)
         if law.cartesian
         else at_rest(positions[robot.arm])
     )
@@ -69,8 +75,11 @@ def laws() -> Iterator[Row]:
         yield compared(
             f"`{name}` on 7 joints", *race(*_contenders(robot, name, working), calls=200), 4
         )
-    stretched = _contenders(robot, "tjc_amc", (0, 30, 0, -2, 0, 50, 0))
-    yield compared("`tjc_amc` next to a singularity", *race(*stretched, calls=200), 4)
+    for case, contenders in {
+        "far from its goal": _contenders(robot, "tjc_amc", working, behind=0.3),
+        "next to a singularity": _contenders(robot, "tjc_amc", (0, 30, 0, -2, 0, 50, 0)),
+    }.items():
+        yield compared(f"`tjc_amc` {case}", *race(*contenders, calls=200), 4)
 
 
 def growth() -> Iterator[Row]:

@@ -42,8 +42,9 @@ class Configuration:
     @lazy
     def mass_centre_in_base(self) -> Array:
         """The system's mass centre [m], shape (3,)."""
-        inertia = self._full_inertia
-        return np.array([inertia[5, 1], inertia[3, 2], inertia[4, 0]]) / inertia[0, 0]
+        entry = self._full_inertia.item
+        mass = entry(0, 0)
+        return np.array([entry(5, 1) / mass, entry(3, 2) / mass, entry(4, 0) / mass])
 
     @lazy
     def locked_inertia(self) -> Array:

@@ -1,10 +1,10 @@
-"""Two stand-ins for standard tools whose overhead would dominate a control loop."""
+"""Lean forms of standard tools whose overhead would dominate a control loop."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf
+from scipy.linalg.lapack import dgesvd, dposv, dpotrf
 
 from ff_dynamics.arrays import Array
 
@@ -25,7 +25,7 @@ else:
             return value
 
 
-__all__ = ["is_positive", "lazy", "solve_positive"]
+__all__ = ["is_positive", "lazy", "solve_positive", "thin_svd"]
 
 
 def solve_positive(matrix: Array, right: Array) -> Array:
@@ -37,3 +37,9 @@ def solve_positive(matrix: Array, right: Array) -> Array:
 def is_positive(matrix: Array) -> bool:
     """Whether a symmetric matrix is positive definite."""
     return not dpotrf(matrix)[1]
+
+
+def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
+    """`np.linalg.svd` without full matrices."""
+    left, values, right, failed = dgesvd(matrix, full_matrices=False)
+    return np.linalg.svd(matrix, full_matrices=False) if failed else (left, values, right)

@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from ff_dynamics.arrays import Array
-from ff_dynamics.fast import is_positive, lazy, solve_positive
+from ff_dynamics.fast import is_positive, lazy, solve_positive, thin_svd
 from ff_dynamics.robot import Robot
 from ff_dynamics.state import State
 
@@ -19,10 +19,11 @@ def task_axes(robot: Robot, pose: bool) -> Array:
 
 
 @cache
-def _task(planar: bool, pose: bool, reach: float) -> tuple[Array, Array, Array]:
-    """The task's axes, the size that each is measured by, and its identity matrix."""
+def _task(planar: bool, pose: bool, reach: float) -> tuple[Array, Array, Array, Array]:
+    """The task's axes, the size that each is measured by, the identity, and those sizes squared."""
     axes = np.array([axis for axis in ((0, 1, 5) if planar else range(6)) if pose or axis < 3])
-    return axes, np.where(axes < 3, reach, 1.0), np.eye(len(axes))
+    scale = np.where(axes < 3, reach, 1.0)
+    return axes, scale, np.eye(len(axes)), np.diag(scale**2)
 
 
 class Tip:
@@ -49,7 +50,7 @@ class Tip:
         configuration, rotation = state.configuration, state.rotation_base_to_world
         robot = configuration.robot
         self._frame = robot.frame_of(link) if link else robot.tip_frame
-        self.axes, self.scale, self._identity = _task(robot.planar, pose, robot.reach)
+        self.axes, self.scale, self._identity, self._metric = _task(robot.planar, pose, robot.reach)
         self._in_base = pin.computeFrameJacobian(
             robot.model, robot.data, configuration.coordinates, self._frame, _ALIGNED
         )
@@ -81,9 +82,7 @@ class Tip:
 
     def is_clear_of(self, margin: float) -> bool:
         """Whether `clearance` exceeds `margin`, which is much cheaper to tell than `clearance`."""
-        return is_positive(
-            self.jacobian.dot(self.jacobian.T) - self._identity * (margin * self.scale) ** 2
-        )
+        return is_positive(self.jacobian.dot(self.jacobian.T) - margin**2 * self._metric)
 
     @property
     def weakest(self) -> Array:
@@ -95,11 +94,10 @@ class Tip:
         """Hx, shape (m, m). Eq. 30."""
         mobility = self.jacobian.dot(self._acceleration_per_force)
         if self.margin and self.clearance < self.margin:
-            inertia = self.state.configuration.arm_inertia
-            for direction, value, motion in zip(*self._singular, strict=True):
-                if value < self.margin:
-                    lift = (self.margin**2 - value**2) / (motion @ inertia @ motion)
-                    mobility = mobility + lift * np.outer(direction, direction)
+            directions, values, motions = self._singular
+            inertias = motions.dot(self.state.configuration.arm_inertia).dot(motions.T).diagonal()
+            lifts = np.maximum(self.margin**2 - values * values, 0.0) / inertias
+            mobility += (directions.T * lifts).dot(directions)
         return solve_positive(mobility, self._identity)
 
     @lazy
@@ -159,9 +157,7 @@ class Tip:
     @lazy
     def _singular(self) -> tuple[Array, Array, Array]:
         """Task directions (rows, in task units), singular values and joint motions (rows)."""
-        left, values, right = np.linalg.svd(
-            self.jacobian / self.scale[:, None], full_matrices=False
-        )
+        left, values, right = thin_svd(self.jacobian / self.scale[:, None])
         return left.T * self.scale, values, right
 
     def _rate_along(self, velocities: Array) -> Array:
