@@ -105,20 +105,8 @@ def test_offline_commands_import_no_ros():
 
 
 def test_attitudes_prints_only_json(cepheus, tmp_path):
-    words = (
-        "--robot",
-        "nanos2012_planar",
-        "--start",
-        2,
-        0,
-        "--goal",
-        -1,
-        1.5,
-        "--margin",
-        5,
-        "--json",
-    )
-    status, text, _ = cepheus("attitudes", *words)
+    words = "--robot nanos2012_planar --start 2 0 --goal -1 1.5 --margin 5 --json"
+    status, text, _ = cepheus("attitudes", *words.split())
     assert status == 0
     assert json.loads(text)["admissible_deg"]["elbow_positive"][0] == pytest.approx(
         [0, 80.4], abs=0.15
@@ -147,3 +135,12 @@ def test_a_plan_can_be_read_back_and_costs_less_energy_than_interpolation(cepheu
     ]
     assert costs["plan"]["total"] == pytest.approx(planned["this plan"]["energy_sum"], rel=0.01)
     assert costs["plan"]["total"] < costs["plan, by joint interpolation"]["total"] / 2
+
+
+def test_an_inspection_counts_the_wrists_drift_against_the_plan(cepheus, tmp_path):
+    words = "--robot ets7_like --start-deg 90,-30,0,-70,180,-30,0 --rotate-deg=-30,0,0 --duration 4"
+    assert cepheus("plan", "inspection", *words.split(), "--out", "look")[0] == 0
+    result = json.loads((tmp_path / "look" / "result.json").read_text())
+    misses = {name: move["tip_miss"] for name, move in result["moves"].items()}
+    assert misses["this plan"] == pytest.approx(result["wrist_travel"], rel=0.01)
+    assert misses["inverse Jacobian"] < misses["this plan"] / 5

@@ -88,7 +88,7 @@ def run(arguments: Namespace) -> None:
         title: [
             (title, *robot.arm_names),
             *(
-                (name, *(f"{v + 0:.4g}" for v in row.round(12)))
+                (name, *(f"{v + 0:.4g}" for v in row.round(9)))
                 for name, row in zip(robot.arm_names, matrix, strict=True)
             ),
         ]

@@ -15,7 +15,7 @@ from ff_controllers.planning.legs import Leg, timed
 from ff_controllers.planning.motion import LONGEST, Motion
 from ff_controllers.planning.three_phase import three_phase
 from ff_dynamics import FreefloatError, Robot, State, Tip
-from ff_dynamics.arrays import as_vector
+from ff_dynamics.arrays import Array, as_vector
 from ff_dynamics.energy import energy_cost
 from ff_dynamics.output import create_folder, write_result
 from ff_dynamics.reaction import positioning_joints
@@ -131,23 +131,29 @@ def plan_inspection(robot: Robot, options: InspectionOptions, out: Path) -> list
         f"from its goal. The wrist moves {1000 * extra['wrist_travel']:.3g} mm at most."
     )
     others = baselines(robot, start, motion.arm.position[-1], motion.times[-1], turn)
-    return _finish(out, "Reactionless inspection", motion, others, extra)
+    lever = Tip(motion.states[0]).position - wrist[0]
+    tip_goal = wrist[0] + pin.exp3(turn) @ lever
+    return _finish(out, "Reactionless inspection", motion, others, extra, tip_goal)
 
 
 def _finish(
-    out: Path, title: str, motion: Motion, others: dict[str, Motion], extra: dict[str, Any]
+    out: Path,
+    title: str,
+    motion: Motion,
+    others: dict[str, Motion],
+    extra: dict[str, Any],
+    tip_goal: Array | None = None,
 ) -> list[str]:
+    """By default the tip's goal is where the plan's last angles put it on an unturned base."""
     robot, moves = motion.robot, {"this plan": motion} | others
+    if tip_goal is None:
+        tip_goal = Tip(State.of(robot, motion.states[-1].positions)).position
     figures = {}
     for name, each in moves.items():
         cost = energy_cost(robot, each.times[::5], *(part[::5] for part in each.arm[:2]))
-        ends = (
-            Tip(each.states[-1]).position
-            - Tip(State.of(robot, motion.states[-1].positions)).position
-        )
         figures[name] = {
             "base_rotation_deg": float(np.degrees(each.base_rotation().max())),
-            "tip_miss": float(np.linalg.norm(ends)),
+            "tip_miss": float(np.linalg.norm(Tip(each.states[-1]).position - tip_goal)),
             "energy_sum": cost.total,
             "energy_max": cost.peak,
         }

@@ -58,9 +58,8 @@ class Motion:
     def base_rotation(self) -> Array:
         """The angle [rad] between the base's attitude and its first, shape (T,)."""
         first = self.states[0].rotation_base_to_world
-        return np.linalg.norm(
-            [pin.log3(s.rotation_base_to_world @ first.T) for s in self.states], axis=1
-        )
+        turns = np.array([pin.log3(s.rotation_base_to_world @ first.T) for s in self.states])
+        return np.linalg.norm(np.unwrap(turns, axis=0) if self.robot.planar else turns, axis=1)
 
     def columns(self) -> dict[str, Array]:
         """For `trajectory.csv`."""
