@@ -19,7 +19,9 @@ def from_quaternion(quaternion: ArrayLike) -> Array:
 
 def to_quaternion(rotation: Array) -> Array:
     """Unit quaternion (x, y, z, w) of a rotation matrix."""
-    return pin.Quaternion(rotation).normalized().coeffs().copy()
+    # Not pin.Quaternion(rotation), which leaks 80 bytes a call.
+    quaternion = pin.SE3ToXYZQUAT(pin.SE3(rotation, np.zeros(3)))[3:]
+    return quaternion / np.sqrt(quaternion @ quaternion)
 
 
 def about_z(angle: float) -> Array:
