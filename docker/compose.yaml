@@ -24,9 +24,8 @@ services:
   hardware:
     <<: *freefloat
     profiles: [hardware]
-    # Fast DDS finds the robot over the host's network, and local nodes through shared memory.
+    # Fast DDS finds the robot over the host's network.
     network_mode: host
-    ipc: host
     # The controller manager asks for real-time priority and locked memory.
     cap_add: [SYS_NICE]
     ulimits:

@@ -31,7 +31,9 @@ from std_msgs.msg import Float64MultiArray  # noqa: E402
 from std_srvs.srv import SetBool  # noqa: E402
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint  # noqa: E402
 
-from ff_ros import messages, topics  # noqa: E402
+from ff_ros import messages, topics, transport  # noqa: E402
+
+os.environ.update(transport.environment())  # As the manual asks of a robot's driver.
 
 CEPHEUS = (sys.executable, "-m", "cepheus_bringup")
 _domains = itertools.count(os.getpid())

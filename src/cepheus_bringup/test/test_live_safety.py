@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from ff_dynamics import State, load_robot
-from ff_ros import messages, topics
+from ff_ros import messages, topics, transport
 from live import CEPHEUS, ExternalRobot, Probe, Running, is_alive, wait_for
 
 pytestmark = pytest.mark.live
@@ -60,6 +61,21 @@ def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
     assert not torques()[-1][1]
     last_on = max(time for time, on in torques() if on)
     assert min(time for time, _ in torques() if time > last_on) - killed < 0.15
+
+
+@pytest.mark.parametrize(("starter", "backend"), [STACKS[0], STACKS[-1]])
+def test_no_process_shares_a_lock_that_it_could_die_holding(request, domain, starter, backend):
+    words = command_line(request, starter, "control", backend=backend)
+    unset = dict.fromkeys(transport.environment(), "")
+    with Probe(domain) as probe, Running(*words, domain=domain, **unset) as stack:
+        probe.await_state("running")
+        maps = {
+            name: Path(f"/proc/{pid}/maps").read_text()
+            for name, pid in stack.pids.items()
+            if name != "spawner"
+        }
+    assert {"controller", "watchdog", "sim"} <= set(maps)
+    assert [name for name, text in maps.items() if "fastrtps_port" in text] == []
 
 
 @pytest.mark.parametrize(("starter", "backend"), STACKS)
@@ -193,8 +209,7 @@ def test_across_a_network_a_run_completes_and_a_cut_link_stops_the_robot(
     two_hosts, domain, tmp_path
 ):
     (on_robot, on_desk), cut = two_hosts
-    # Discovery stays inside the namespaces. Shared memory would go around the link.
-    network = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
+    network = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}  # It stays inside the namespaces.
     words = (
         *CEPHEUS,
         "identify",

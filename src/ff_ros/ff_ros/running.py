@@ -18,6 +18,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ff_dynamics.errors import FreefloatError
+from ff_ros import transport
 
 _LONGEST_LINGER = 4.0  # s, within the 5 s that `ros2 launch` allows
 
@@ -58,6 +59,7 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
         signal.signal(number, lambda number, _: signals.append(number))
     if isinstance(sys.stdout, io.TextIOWrapper):  # Not every locale has a π.
         sys.stdout.reconfigure(errors="replace")
+    os.environ.update(transport.environment())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor, node, status = SingleThreadedExecutor(), None, 0
     try:

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from cepheus_bringup.cli import SINGLE_THREADED
+from ff_ros import transport
 
 
 class Role(Enum):
@@ -72,7 +73,7 @@ class Stack:
                 for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
                 if name in os.environ
             }
-        return changes | {"PYTHONUNBUFFERED": "1"}
+        return changes | transport.environment() | {"PYTHONUNBUFFERED": "1"}
 
 
 class _Text(str):
