@@ -28,7 +28,9 @@ UNTIL_STOPPED = ("control", "hil")
 
 
 def blocks_of(page):
-    return re.findall(r"^```(sh|python|yaml)\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
+    """Kind and text of each block of code. A heading is a block without either."""
+    pattern = r"^```(sh|python|yaml)\n(.*?)^```|^## "
+    return re.findall(pattern, PAGES[page].read_text(), re.M | re.S)
 
 
 def pages_with(pattern):
@@ -46,7 +48,9 @@ def follow(page, folder, domain, ros2=None):
 
     with ExitStack() as background:
         for kind, text in blocks_of(page):
-            if kind == "yaml":
+            if not kind:  # A stack runs until its section ends.
+                background.close()
+            elif kind == "yaml":
                 (folder / (name := text.split()[1])).write_text(text)
                 run(sys.executable, "-c", f"import ff_dynamics; ff_dynamics.load_robot({name!r})")
             elif kind == "python":
