@@ -27,6 +27,8 @@ def test_a_repeated_stamp_is_no_new_sample_and_nan_is_a_fault():
     feed = JointFeed(robot)
     assert feed.add(1.0, robot.joint_names, [0, 0, 0], [])
     assert feed.add(1.0, robot.joint_names, [0, 0, 0], []) is None
+    assert feed.add(1.0, robot.joint_names, [0, 0.5, 0], []) is None
+    assert feed.add(0.99, robot.joint_names, [0, 0.5, 0], []) is None
     with pytest.raises(Fault, match="non-finite value for 'elbow'"):
         feed.add(2.0, robot.joint_names, [0, np.nan, 0], [])
 

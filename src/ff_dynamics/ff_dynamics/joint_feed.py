@@ -84,7 +84,8 @@ class JointFeed:
             surprise = positions - last.positions - last.rates * (time - last.time)
             wrapped = self._wraps & (np.abs(positions) <= 2 * np.pi)
             positions -= wrapped * 2 * np.pi * np.rint(surprise / (2 * np.pi))
-            if self._check_jumps:
+            # A lone publisher whose stamps stand still is stale, however far its joints move.
+            if self._check_jumps and (time > last.time or self.publishers > 1):
                 self._check(positions - last.positions, abs(time - last.time))
             if time <= last.time:
                 return None
