@@ -12,10 +12,10 @@ identify: $(VENV)/.ros
 
 install: $(VENV)/.ros
 
-# Live tests run one at a time, as they keep wall time.
+# Live tests that keep wall time run one at a time.
 test: $(VENV)/.dev
-	$(RUN)/pytest -q -n auto -m "not live" $(ARGS)
-	$(RUN)/pytest -q -m live $(ARGS)
+	$(RUN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m "patient or not live" $(ARGS)
+	$(RUN)/pytest -q -m "live and not patient" $(ARGS)
 
 lint: $(VENV)/.dev
 	$(RUN)/ruff check .

@@ -40,7 +40,10 @@ _domains = itertools.count(os.getpid())
 
 
 def new_domain():
-    return 20 + next(_domains) % 60
+    """One of 60 domains, from a share that no other pytest-xdist worker has."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    share = 60 // int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    return 20 + worker * share + next(_domains) % share
 
 
 def wait_for(condition, what, timeout=60):

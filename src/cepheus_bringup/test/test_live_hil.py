@@ -18,6 +18,7 @@ from robots import Mujoco, random_robot
 pytestmark = pytest.mark.live
 
 
+@pytest.mark.patient
 def test_fed_positions_alone_the_attitude_after_a_closed_loop_is_mujocos(domain, tmp_path):
     robot = random_robot(1)
     (tmp_path / "robot.urdf").write_text(robot.urdf)

@@ -19,6 +19,7 @@ def error_of(out, plant):
     return worst_error(load_robot(out / "identified.urdf"), plant)
 
 
+@pytest.mark.patient
 def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp_path):
     with Running(*CEPHEUS, "identify", domain=domain, cwd=tmp_path) as stack:
         assert stack.finish() == 0
@@ -35,6 +36,7 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
         assert bag.topics["/joint_states"].msgcount > 6000
 
 
+@pytest.mark.patient
 def test_a_designed_excitation_identifies_a_plant_in_a_namespace(domain, tmp_path):
     plant = perturbed(PRIOR, seed=7)
     (tmp_path / "plant.urdf").write_text(plant.urdf)
@@ -79,6 +81,7 @@ def test_without_sensor_data_it_ends_in_one_line(domain, tmp_path, command):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.patient
 def test_a_broken_plant_ends_in_one_line(domain, tmp_path):
     (tmp_path / "plant.urdf").write_text(PRIOR.urdf[:900])
     with Running(
@@ -88,6 +91,7 @@ def test_a_broken_plant_ends_in_one_line(domain, tmp_path):
     assert "plant.urdf: is not well-formed XML" in stack.lines[-1]
 
 
+@pytest.mark.patient
 def test_the_launch_file_does_the_same_and_exits(ros2_launch, domain, tmp_path):
     with Running(*ros2_launch, "identify.launch.py", f"out:={tmp_path}", domain=domain) as stack:
         assert stack.finish() == 0

@@ -32,6 +32,7 @@ def tip_from_mass_centre(robot, states, poses):
     ]
 
 
+@pytest.mark.patient
 def test_a_path_that_fails_from_150_degrees_is_completed_after_the_planned_turn(domain, tmp_path):
     path = (
         "plan",
@@ -68,6 +69,7 @@ def test_a_path_that_fails_from_150_degrees_is_completed_after_the_planned_turn(
         assert probe.status["state"] == "running"
 
 
+@pytest.mark.patient
 def test_a_plan_with_momentum_starts_as_the_spinning_base_passes_its_attitude(domain, tmp_path):
     path = (
         "plan",

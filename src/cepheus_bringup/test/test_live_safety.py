@@ -88,8 +88,8 @@ def test_ctrl_c_leaves_zero_torque_no_process_and_a_bag_that_opens(
     with Probe(domain) as probe, Running(*words, domain=domain) as stack:
         torques = torques_at_the_robot(probe, backend)
         stack.await_output("Spinning up")
-        time.sleep(0.5)
-        assert torques()[-1][1]
+        first = len(torques())
+        wait_for(lambda: sum(on for _, on in torques()[first:]) > 100, "a load")
         stack.ctrl_c()
         stack.finish()
     assert not torques()[-1][1]

@@ -34,7 +34,17 @@ def blocks_of(page):
 
 
 def pages_with(pattern):
-    return [page for page in PAGES if any(re.search(pattern, text) for _, text in blocks_of(page))]
+    """Those pages as test cases, which are patient unless they start a stack in wall time."""
+
+    def has(page, pattern):
+        return any(re.search(pattern, text, re.M) for _, text in blocks_of(page))
+
+    wall_time = rf"^ros2 |^cepheus ({'|'.join(UNTIL_STOPPED)})\b"
+    return [
+        pytest.param(page, marks=() if has(page, wall_time) else pytest.mark.patient)
+        for page in PAGES
+        if has(page, pattern)
+    ]
 
 
 def follow(page, folder, domain, ros2=None):
@@ -78,13 +88,13 @@ def still_well(stack, probe):
 
 
 @pytest.mark.live
-@pytest.mark.parametrize("page", pages_with(r"(?m)^(cepheus|from) "))
+@pytest.mark.parametrize("page", pages_with(r"^(cepheus|from) "))
 def test_a_page_runs_as_shown(page, tmp_path, domain):
     follow(page, tmp_path, domain)
 
 
 @pytest.mark.live
-@pytest.mark.parametrize("page", pages_with(r"(?m)^ros2 "))
+@pytest.mark.parametrize("page", pages_with(r"^ros2 "))
 def test_a_page_runs_with_its_ros2_commands(page, tmp_path, domain, ros2_launch):
     follow(page, tmp_path, domain, ros2_launch[:-2])
 
