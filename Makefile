@@ -39,5 +39,5 @@ $(VENV)/.ros: pyproject.toml | $(VENV)/bin/python
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/bin/python
-	$(RUN)/pip install -q -e ".[ros,dev]"
+	$(RUN)/pip install -q --no-compile -e ".[ros,dev]"
 	@touch $@ $(VENV)/.ros

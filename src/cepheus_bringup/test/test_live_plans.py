@@ -106,7 +106,7 @@ def test_a_plan_with_momentum_starts_as_the_spinning_base_passes_its_attitude(do
         "--law",
         "computed_torque",
         "--sim",
-        "tilt_deg=0 drag_time=0 table_size=[]",
+        "rate=100 tilt_deg=0 drag_time=0 table_size=[]",
     )
     with Probe(domain) as probe, Running(*CEPHEUS, *words, *FAST, domain=domain):
         states, poses = (
