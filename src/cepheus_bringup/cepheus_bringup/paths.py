@@ -17,6 +17,7 @@ from ff_dynamics.arrays import Array, as_vector
 from ff_dynamics.batch import BatchModel
 from ff_dynamics.rotations import from_quaternion, to_quaternion
 from ff_dynamics.settings import setting
+from ff_dynamics.workspace import Workspace
 
 Floats = tuple[float, ...]
 
@@ -81,6 +82,13 @@ class PathOptions(MarginOption):
         if self.attitude_deg:
             return np.radians(as_vector(self.attitude_deg, 1, "--attitude-deg"))
         return to_quaternion(from_quaternion(self.quaternion)) if self.quaternion else None
+
+
+def why_unreachable(follower: Follower) -> str:
+    """A sentence on where the path leaves the tip's reach, or "" if it does not."""
+    distances = np.linalg.norm(follower.path.curve(np.linspace(0, 1, 200), 0), axis=1)
+    beyond = Workspace.of(follower.model.robot, quick=True).out_of_reach(distances)
+    return beyond and f"The path is out of reach: it passes {beyond}."
 
 
 def as_json(candidate: Candidate, present: Array | None = None) -> dict[str, Any]:

@@ -84,6 +84,7 @@ def test_simulate_compares_laws_on_simulated_sensors(cepheus, tmp_path):
         (("park", "--robot", "nanos2017_spatial"), "planar robot"),
         (("excite", "--duration", "soon"), "must be a finite number"),
         (("simulate", EXAMPLES / "example1_planar.yaml", "--law", "tjc"), "needs tip"),
+        (("plan", "cartesian", "--start", "0.5,0", "--goal", "2,0"), "it passes 2.000 m from"),
         (("fly",), "invalid choice"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -112,6 +113,20 @@ def test_attitudes_prints_only_json(cepheus, tmp_path):
         [0, 80.4], abs=0.15
     )
     assert not any(tmp_path.iterdir())
+
+
+def test_attitudes_says_when_the_path_is_out_of_reach(cepheus):
+    words = "--robot nanos2012_planar --start 20 0 --goal 2 0 --json"
+    result = json.loads(cepheus("attitudes", *words.split())[1])
+    assert result["admissible_deg"] == {"elbow_positive": [], "elbow_negative": []}
+    assert "passes 20.000 m from the mass centre" in result["cause"]
+
+
+@pytest.mark.parametrize(("robot", "warns"), [("cepheus", False), ("cepheus_2025", True)])
+def test_workspace_warns_of_a_redundant_arm(cepheus, tmp_path, robot, warns):
+    assert cepheus("workspace", "--robot", robot, "--out", "out")[0] == 0
+    for name in ("result.json", "report.html"):
+        assert ("can miss singularities" in (tmp_path / "out" / name).read_text()) == warns
 
 
 def test_a_plan_can_be_read_back_and_costs_less_energy_than_interpolation(cepheus, tmp_path):

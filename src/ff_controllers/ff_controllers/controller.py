@@ -57,7 +57,7 @@ class Controller:
         self.state: State | None = None
         self.servo: Servo | None = None
         check_settings(self.robot, settings)
-        self.workspace = Workspace.of(robot) if settings.check_goals else None
+        self.workspace = Workspace.of(robot, quick=True) if settings.check_goals else None
         self._batch: tuple[BatchModel, float] | None = None
         if settings.check_goals and BatchModel.suits(robot):
             self._batch = (model := BatchModel(robot)), default_margin(model)

@@ -155,13 +155,8 @@ def _check_distances(poses: Array, state: State, workspace: Workspace) -> str:
     """Refuse poses out of reach. Returns a warning if one is in the path-dependent workspace."""
     offsets = (poses[:, :3] - state.mass_centre)[:, : 2 if state.robot.planar else 3]
     distances = np.linalg.norm(offsets, axis=1)
-    nearest, farthest = workspace.reachable
-    for distance in (distances.max(), distances.min()):
-        if not nearest <= distance <= farthest:
-            raise FreefloatError(
-                f"The goal is unreachable: it lies {distance:.3f} m from the mass centre, "
-                f"and the tip reaches from {nearest:.3f} to {farthest:.3f} m."
-            )
+    if beyond := workspace.out_of_reach(distances):
+        raise FreefloatError(f"The goal is unreachable: it lies {beyond}.")
     for distance in distances[::-1]:
         if workspace.is_path_dependent(distance):
             return (

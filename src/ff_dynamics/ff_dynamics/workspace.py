@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
+from tqdm import tqdm
 
 from ff_dynamics.arrays import Array
 from ff_dynamics.robot import Robot
@@ -17,8 +18,6 @@ from ff_dynamics.state import State
 from ff_dynamics.tip import Tip
 
 Interval = tuple[float, float]
-
-_SEARCHES = 12
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,16 @@ class Workspace:
     path_dependent: tuple[Interval, ...]
 
     @classmethod
-    def of(cls, robot: Robot) -> "Workspace":
-        """Found by local searches from seeded starts, which give each bound to about 1e-5 m."""
-        search = _Search(robot)
+    def of(cls, robot: Robot, *, quick: bool = False) -> "Workspace":
+        """Found by local searches from seeded starts, which give each bound to about 1e-5 m.
+
+        A `quick` search can miss a piece of a spatial arm's singular set, and any search can miss
+        one of a redundant arm's. The path-dependent part then comes out too small.
+        """
+        search = _Search(robot, 12 if quick else 80)
         reach = [search.extreme(start, sign) for start in search.starts[:4] for sign in (1, -1)]
-        rings = [ring for start in search.starts if (ring := search.singular_ring(start))]
+        starts = tqdm(search.starts, "Searching", delay=2, leave=False, disable=quick)
+        rings = [ring for start in starts if (ring := search.singular_ring(start))]
         ends = reach + [end for ring in rings for end in ring]
         return cls((min(ends), max(ends)), merged(rings, 1e-4 * robot.reach))
 
@@ -43,6 +47,17 @@ class Workspace:
         ends = [self.reachable[0], *np.ravel(self.path_dependent).tolist(), self.reachable[1]]
         gaps = zip(ends[::2], ends[1::2], strict=True)
         return tuple((low, high) for low, high in gaps if high - low > 1e-3 * self.reachable[1])
+
+    def out_of_reach(self, distances: Array) -> str:
+        """How the worst of these distances compares with the reach, or "" if all lie within it."""
+        nearest, farthest = self.reachable
+        for distance in (distances.max(), distances.min()):
+            if not nearest <= distance <= farthest:
+                return (
+                    f"{distance:.3f} m from the mass centre, "
+                    f"and the tip reaches from {nearest:.3f} to {farthest:.3f} m"
+                )
+        return ""
 
     def is_path_dependent(self, distance: float) -> bool:
         """Whether a singularity can occur with the tip at this distance."""
@@ -63,11 +78,11 @@ def merged(intervals: list[Interval], gap: float = 0.0) -> tuple[Interval, ...]:
 class _Search:
     """Extremes of the distance over the arm's positions, free or held to the singular set."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, searches: int) -> None:
         self._robot, self._count = robot, len(robot.arm)
         self._limits = list(zip(robot.lower[robot.arm], robot.upper[robot.arm], strict=True))
         low, high = (ends[robot.arm] for ends in robot.sampling_range())
-        self.starts = np.random.default_rng(0).uniform(low, high, (_SEARCHES, self._count))
+        self.starts = np.random.default_rng(0).uniform(low, high, (searches, self._count))
         self._cached = lru_cache(maxsize=4 * self._count + 16)(self._evaluate)
 
     def extreme(self, start: Array, sign: int) -> float:

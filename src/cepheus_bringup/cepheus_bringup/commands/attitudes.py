@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from cepheus_bringup.options import Common, add_flags, chosen
-from cepheus_bringup.paths import PathOptions, as_flags, as_json
+from cepheus_bringup.paths import PathOptions, as_flags, as_json, why_unreachable
 from ff_controllers.planning import attitudes
 from ff_dynamics import load_robot
 from ff_dynamics.output import choose_folder, create_folder, write_result
@@ -78,6 +78,10 @@ def run(arguments: Namespace) -> None:
             f"Nearest, after a turn of {result['nearest']['turn_deg']:.1f}°: "
             f"{as_flags(result['nearest'])}"
         )
+    works = any(ranges.values()) if robot.planar else ranked
+    if not works and (cause := why_unreachable(follower)):
+        result["cause"] = cause
+        facts.append(cause)
     facts.insert(0, f"The margin is {margin:.4g}.")
     if common.out or not arguments.json:
         from cepheus_bringup.reports.singularities import write_attitudes_report

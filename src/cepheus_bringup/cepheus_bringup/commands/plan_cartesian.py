@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cepheus_bringup.paths import PathOptions, as_flags, as_json
+from cepheus_bringup.paths import PathOptions, as_flags, as_json, why_unreachable
 from cepheus_bringup.reports.plans import write_cartesian_report
 from ff_controllers.planning import attitudes
 from ff_controllers.planning.attitudes import Candidate
@@ -35,7 +35,10 @@ def plan(robot: Robot, options: CartesianOptions, out: Path) -> list[str]:
             follower, margin, attitudes.spread_attitudes(follower), branch
         )
         if not ranked:
-            raise FreefloatError("No attitude of the base lets the tip follow this path.")
+            raise FreefloatError(
+                why_unreachable(follower)
+                or "No attitude of the base lets the tip follow this path."
+            )
         start = ranked[0]
     else:
         try:
@@ -92,7 +95,7 @@ def _explained(
     advice = (
         f"The nearest start that works is {as_flags(nearest)}."
         if nearest
-        else "No other attitude works either."
+        else why_unreachable(follower) or "No other attitude works either."
     )
     place = None if blocked.place is None else blocked.place.tolist()
     create_folder(out, robot)

@@ -1,5 +1,6 @@
 """`cepheus workspace`."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -10,6 +11,13 @@ from ff_dynamics import load_robot
 from ff_dynamics.batch import BatchModel
 from ff_dynamics.output import choose_folder, create_folder, write_result
 from ff_dynamics.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+_INCOMPLETE = (
+    "The number of arm joints differs from the tip's dimensions, so the search can miss "
+    "singularities: the path-independent part may be smaller than shown."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,7 +50,10 @@ def run(arguments: Namespace) -> None:
         )
         for name, intervals in rings.items()
     ]
+    warnings = [] if model else [_INCOMPLETE]
+    for warning in warnings:
+        logger.warning(warning)
     create_folder(out, robot)
-    write_result(out, "workspace", result | rings)
-    write_workspace_report(out, robot, workspace, model, result.get("margin", 0.0), facts)
+    write_result(out, "workspace", result | rings | {"warnings": warnings})
+    write_workspace_report(out, robot, workspace, model, result.get("margin", 0.0), facts, warnings)
     print(*facts, f"Results are in {out}.", sep="\n")

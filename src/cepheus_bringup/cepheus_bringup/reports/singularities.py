@@ -74,6 +74,7 @@ def write_workspace_report(
     model: BatchModel | None,
     margin: float,
     facts: Sequence[str],
+    warnings: Sequence[str],
 ) -> Path:
     """Write `report.html`. The curves need a `model`, which a redundant arm has not."""
     figure, (axes,) = panels(1, 1, 5.0)
@@ -92,7 +93,7 @@ def write_workspace_report(
             + " The first joint is at the middle of its range." * (not robot.planar)
         )
         sections.append(Section("Singularities in joint space", note, image=embedded(figure)))
-    return write_page(folder, f"Workspace of {robot.name}", facts, [], sections)
+    return write_page(folder, f"Workspace of {robot.name}", facts, warnings, sections)
 
 
 @styled()
@@ -128,7 +129,7 @@ def write_attitudes_report(
     sections = [Section("Admissible attitudes", image=embedded(figure))]
 
     figure, (rings, curves) = panels(1, 2, 4.8)
-    draw_rings(rings, Workspace.of(robot))
+    draw_rings(rings, Workspace.of(robot, quick=True))
     path = follower.path.curve(np.linspace(0, 1, 200), 0)
     rings.plot(*path.T, "k-o", markevery=[0], label="path, from the dot")
     draw_curves(curves, model, result["margin"])
