@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, UInt32
 
 from ff_dynamics import State, load_robot
 from ff_ros import messages, topics, transport
@@ -46,6 +47,26 @@ def torques_at_the_robot(probe, backend):
     return lambda: [(time, np.nan_to_num(message.effort).any()) for time, message in seen]
 
 
+def await_both_senders(probe, backend):
+    """The controller waits for the watchdog to find the robot, but not a bystander like this."""
+    topic = topics.COMMANDS if backend == "sim" else topics.ROBOT_COMMANDS
+    (listener,) = (each for each in probe.node.subscriptions if each.topic == topic)
+    wait_for(lambda: listener.get_publisher_count() == 2, "discovery")
+
+
+def test_no_torque_starts_until_the_watchdog_reaches_every_listener(domain):
+    node = (sys.executable, "-m", "ff_controllers.nodes.controller")
+    words = ("--ros-args", "-p", "robot:=cepheus", "-p", "needs_watchdog:=true")
+    with ExternalRobot(domain, ROBOT, SPINNING) as robot, Running(*node, *words, domain=domain):
+        wait_for(lambda: robot.commands, "the controller")
+        robot.send(topics.WATCHDOG_READY, UInt32(data=0))
+        robot.run(1.0)
+        assert "the watchdog" in robot.status["message"]
+        assert not any(torque.any() for _, torque in robot.commands)
+        robot.send(topics.WATCHDOG_READY, UInt32(data=1))
+        wait_for(lambda: robot.torque.any(), "a load")
+
+
 @pytest.mark.parametrize(("starter", "backend"), STACKS)
 def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
     request, domain, starter, backend
@@ -54,6 +75,7 @@ def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
     with Probe(domain) as probe, Running(*words, domain=domain) as stack:
         torques = torques_at_the_robot(probe, backend)
         probe.await_state("running")
+        await_both_senders(probe, backend)
         wait_for(lambda: sum(on for _, on in torques()) > 100, "a load")
         killed = time.time()
         os.kill(stack.pids["controller"], signal.SIGKILL)
@@ -88,6 +110,7 @@ def test_ctrl_c_leaves_zero_torque_no_process_and_a_bag_that_opens(
     with Probe(domain) as probe, Running(*words, domain=domain) as stack:
         torques = torques_at_the_robot(probe, backend)
         stack.await_output("Spinning up")
+        await_both_senders(probe, backend)
         first = len(torques())
         wait_for(lambda: sum(on for _, on in torques()[first:]) > 100, "a load")
         stack.ctrl_c()

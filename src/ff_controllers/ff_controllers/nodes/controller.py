@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Bool, Empty, Float64MultiArray, String
+from std_msgs.msg import Bool, Float64MultiArray, String, UInt32
 from std_srvs.srv import SetBool
 
 from ff_controllers.controller import Controller, Mode
@@ -35,7 +35,7 @@ _TICK = 0.025  # s
 class Supervision:
     """What the node waits for, and for how long in wall time [s]."""
 
-    needs_watchdog: bool = setting(False, "Start only once a watchdog says that it is ready")
+    needs_watchdog: bool = setting(False, "Start only once a watchdog reaches every listener")
     state_timeout: float = setting(0.2, "No new joint state for this long is a fault", 0.05, 60)
     heartbeat_timeout: float = setting(1.0, "Stop this long after a heartbeat ends", 0.1, 600)
     sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
@@ -59,7 +59,7 @@ class ControllerNode(StackNode):
         self._quiet_heartbeat: Silence | None = None
         self._compute_times: deque[float] = deque(maxlen=200)
         self._has_run = False
-        self._guarded = not self._timeouts.needs_watchdog
+        self._watchdog_reach = -1
         self._told = controller.mode
 
         self._command = Float64MultiArray()
@@ -78,7 +78,7 @@ class ControllerNode(StackNode):
         self.create_subscription(Bool, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
         self.create_subscription(String, topics.STOP, self._on_stop_request, 1)
-        self.create_subscription(Empty, topics.WATCHDOG_READY, self._on_watchdog, 1)
+        self.create_subscription(UInt32, topics.WATCHDOG_READY, self._on_watchdog, 1)
         self.create_service(SetBool, topics.ENABLE, self._on_enable)
         self.every(_TICK, self._on_tick)
         self.every(0.2, self._report)
@@ -115,9 +115,15 @@ class ControllerNode(StackNode):
     def _on_stop_request(self, message: String) -> None:
         self._controller.stop(message.data or "A stop was asked for.")
 
-    def _on_watchdog(self, _: Empty) -> None:
-        # Discovery takes its time: until now, the watchdog's zeros might have reached nobody.
-        self._guarded = True
+    def _on_watchdog(self, message: UInt32) -> None:
+        self._watchdog_reach = message.data
+
+    @property
+    def _guarded(self) -> bool:
+        """Discovery can take seconds: torque starts only once the zeros would reach as far."""
+        if self._controller.servo or not self._timeouts.needs_watchdog:
+            return True
+        return bool(self._watchdog_reach >= self._commands.get_subscription_count())
 
     def _on_heartbeat(self, message: Bool) -> None:
         watched = message.data and self._controller.mode == Mode.RUNNING

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Empty, Float64MultiArray, MultiArrayDimension, String
+from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String, UInt32
 
 from ff_dynamics.settings import setting
 from ff_dynamics.thrusters import PAIRS
@@ -55,8 +55,8 @@ class Guard:
 
     @property
     def listeners(self) -> int:
-        """How many others its zeros would reach."""
-        return int(self._publisher.get_subscription_count()) - 1
+        """How many subscriptions its zeros would reach, its own included."""
+        return int(self._publisher.get_subscription_count())
 
     def reset(self) -> None:
         """Forget the last command."""
@@ -97,8 +97,8 @@ class WatchdogNode(StackNode):
         settings = parameters.declare(self, WatchdogSettings())
         self._faults = self.create_publisher(String, topics.WATCHDOG_FAULT, 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
-        self._ready = self.create_publisher(Empty, topics.WATCHDOG_READY, 1)
-        self._needed_listeners = int(settings.ros2_control)
+        self._ready = self.create_publisher(UInt32, topics.WATCHDOG_READY, 1)
+        self._needed_listeners = 1 + int(settings.ros2_control)
         self._driver = None
         if settings.topic_based_system:
             self._driver = self.create_publisher(JointState, topics.ROBOT_COMMANDS, 1)
@@ -150,7 +150,7 @@ class WatchdogNode(StackNode):
         if self._free_floating:
             self._thrust.zero()
         if self._torque.heard and self._torque.listeners >= self._needed_listeners:
-            self._ready.publish(Empty())
+            self._ready.publish(UInt32(data=self._torque.listeners))
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
         self._diagnostics.publish(
             messages.diagnostics(
