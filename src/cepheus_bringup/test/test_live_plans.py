@@ -115,10 +115,10 @@ def test_a_plan_with_momentum_starts_as_the_spinning_base_passes_its_attitude(do
         )
         assert run("execute", "plan", domain=domain, cwd=tmp_path)[0] == 0
     # Afterwards the tip circles through the goal anyhow, so it is the path's middle that tells.
-    at_time = {round(200 * messages.seconds(row[1].header.stamp)): row for row in states}
+    at_time = {round(100 * messages.seconds(row[1].header.stamp)): row for row in states}
     robot, misses = load_robot(WITH_WHEEL), []
     for pose in poses:
-        if state := at_time.get(round(200 * messages.seconds(pose[1].header.stamp))):
+        if state := at_time.get(round(100 * messages.seconds(pose[1].header.stamp))):
             misses.append(np.linalg.norm(tip_from_mass_centre(robot, [state], [pose]) - [1, 0.9]))
     assert min(misses) < 0.03
 
