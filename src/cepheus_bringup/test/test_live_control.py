@@ -1,6 +1,6 @@
 """`control` and `park`, over real DDS. All robots here are simulated."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import numpy as np
 import pytest
@@ -72,10 +72,10 @@ def test_tjc_amc_holds_the_tip_of_a_turning_robot(domain, tmp_path, vicon_noise)
         model, angles, momentum=0.1 * Configuration(model, angles).locked_inertia[0, 0]
     )
     words = ("--law", "tjc_amc", "--robot", tmp_path / "robot.urdf")
-    with (
-        ExternalRobot(domain, model, start, noise=vicon_noise) as robot,
-        Running(*EXTERNAL, *words, domain=domain),
-    ):
+    with Running(*EXTERNAL, *words, domain=domain), ExitStack() as later:
+        with Probe(domain) as probe:  # The robot's yaw must not depend on how long a start takes.
+            probe.await_state("waiting")
+        robot = later.enter_context(ExternalRobot(domain, model, start, noise=vicon_noise))
         robot.await_state("running")
         robot.send(topics.TARGET_POSE, messages.pose_stamped(0, np.array([3.0, 0, 0]), np.eye(3)))
         wait_for(lambda: "unreachable" in robot.status["message"], "the refusal")

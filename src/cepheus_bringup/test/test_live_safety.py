@@ -151,6 +151,12 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
         wait_for(lambda: not robot.torque.any(), "the watchdog's zeros")
         os.kill(stack.pids["controller"], signal.SIGCONT)
 
+    def put_the_arm_back(world):
+        """The base stays put: to the momentum estimate, a jump of it would be a wild spin."""
+        pose = world.data.qpos[:3].copy()
+        world.set(SPINNING)
+        world.data.qpos[:3] = pose
+
     faults = [
         (silence, "joint_states are stale"),
         (repeat_stamp, "joint_states are stale"),
@@ -175,8 +181,8 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
             robot.await_state("fault")
             assert cause in robot.status["fault"]
             robot.tamper, robot.mocap_on = lambda message: message, True
-            robot.read(lambda world: world.set(SPINNING))
-            robot.run(0.5)
+            robot.read(put_the_arm_back)
+            robot.run(1.0)
             assert robot.status["state"] == "fault"
             assert not robot.torque.any()
             robot.enable()
