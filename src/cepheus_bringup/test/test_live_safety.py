@@ -113,6 +113,7 @@ def test_ctrl_c_leaves_zero_torque_no_process_and_a_bag_that_opens(
         await_both_senders(probe, backend)
         first = len(torques())
         wait_for(lambda: sum(on for _, on in torques()[first:]) > 100, "a load")
+        assert torques()[-1][1]
         stack.ctrl_c()
         stack.finish()
     assert not torques()[-1][1]
