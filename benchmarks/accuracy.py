@@ -7,7 +7,7 @@ import numpy as np
 
 from ff_dynamics import load_robot
 from ff_identification import FitSettings, Log, fit
-from ff_identification.regressor import Regressor
+from ff_identification.parameters.regressor import Regressor
 from hil_loop import rig_error
 from recordings import Run, run_experiment, sensed
 from robots import perturbed

@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from benchmarks.tools import compared
-from ff_dynamics.rotations import about_z
+from ff_dynamics.mechanics.rotations import about_z
 from ff_ros import messages, topics
 from live import Running, new_domain
 

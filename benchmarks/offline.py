@@ -12,12 +12,12 @@ from rosbags.highlevel import AnyReader
 
 from benchmarks.tools import compared, duration, race
 from ff_controllers import LAWS, TipSample, make_law
-from ff_controllers.planning.attitudes import admissible_ranges, swept_ranges
-from ff_controllers.planning.following import Follower
-from ff_controllers.planning.path import TipPath
+from ff_controllers.planning.cartesian.attitudes import admissible_ranges, swept_ranges
+from ff_controllers.planning.cartesian.follower import Follower
+from ff_controllers.planning.cartesian.tip_path import TipPath
 from ff_dynamics import Configuration, Robot, State, Tip, load_robot
-from ff_dynamics.batch import BatchModel
-from ff_dynamics.trajectory import at_rest
+from ff_dynamics.mechanics.batch_model import BatchModel
+from ff_dynamics.motion.trajectory import at_rest
 from ff_identification import fit, read_log
 from ff_sim import Plant, SimSettings
 from recordings import Messages, run_experiment, sensed

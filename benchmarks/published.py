@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from cepheus_bringup.cli import main
-from ff_controllers.planning.following import Follower
-from ff_controllers.planning.path import TipPath
-from ff_controllers.planning.tangency import joint_grid, touching_points
+from ff_controllers.planning.cartesian.follower import Follower
+from ff_controllers.planning.cartesian.tangency import joint_grid, touching_points
+from ff_controllers.planning.cartesian.tip_path import TipPath
 from ff_controllers.settings import LawSettings
 from ff_dynamics import load_robot
-from ff_dynamics.batch import BatchModel
-from ff_identification.regressor import Regressor
+from ff_dynamics.mechanics.batch_model import BatchModel
+from ff_identification.parameters.regressor import Regressor
 
 Row = tuple[str, ...]
 EXAMPLES = Path(__file__).parents[1] / "examples"

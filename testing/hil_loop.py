@@ -7,11 +7,11 @@ import pinocchio as pin
 
 from ff_controllers import TipSample, make_law
 from ff_dynamics import Tip, load_robot
-from ff_dynamics.trajectory import progress
+from ff_dynamics.motion.trajectory import progress
 from ff_sim import Plant, SimSettings
-from ff_sim.carrier import Carrier, Pilot
-from ff_sim.emulator import BaseEmulator
-from ff_sim.rig import Rig
+from ff_sim.hil.base_emulator import BaseEmulator
+from ff_sim.hil.carrier import Carrier, Pilot
+from ff_sim.hil.rig import Rig
 
 STEP = 0.005
 

@@ -9,14 +9,14 @@ from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation, Slerp
 
 from ff_dynamics import Configuration, State
-from ff_dynamics.histories import history_columns
-from ff_dynamics.trajectory import Trajectory
+from ff_dynamics.motion.trajectory import Trajectory
+from ff_dynamics.motion.trajectory_table import history_columns
 from ff_identification import Log
-from ff_identification.design import Designer
-from ff_identification.excitation import ExcitationSettings, wheel_acceleration
+from ff_identification.experiment.design import Designer
+from ff_identification.experiment.excitation import ExcitationSettings, wheel_acceleration
+from ff_identification.experiment.schedule import Schedule
 from ff_identification.logs.bags import typestore
-from ff_identification.regressor import Regressor
-from ff_identification.schedule import Schedule
+from ff_identification.parameters.regressor import Regressor
 from robots import Mujoco
 
 STEP = 0.005

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from ff_common.settings import updated
 from ff_controllers.controller import Controller
-from ff_controllers.mocap_feed import MocapFeed
+from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Tip
-from ff_dynamics.joint_feed import JointFeed
-from ff_dynamics.mocap import MocapSettings
-from ff_dynamics.rotations import to_quaternion
-from ff_dynamics.settings import updated
+from ff_dynamics.description.mocap import MocapSettings
+from ff_dynamics.mechanics.rotations import to_quaternion
+from ff_dynamics.motion.joint_feed import JointFeed
 from ff_sim import Plant, SimSettings
-from ff_sim.sensors import Encoders, Mocap
+from ff_sim.table.sensors import Encoders, Mocap
 
 
 class Rig:

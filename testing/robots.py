@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from ff_dynamics import Robot, State
-from ff_dynamics.elements import serialised, text_of
-from ff_dynamics.inertial import Inertial
+from ff_dynamics.description.inertial import Inertial
+from ff_dynamics.description.urdf_attributes import serialised, text_of
 
 
 def sample_data(relative):

@@ -9,6 +9,7 @@
   <exec_depend>controller_manager</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>effort_controllers</exec_depend>
+  <exec_depend>ff_common</exec_depend>
   <exec_depend>ff_controllers</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_identification</exec_depend>

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@freefloat.invalid">The freefloat maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ff_common</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -6,10 +6,17 @@
   <maintainer email="maintainers@freefloat.invalid">The freefloat maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ff_common</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_ros</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <!-- Also brings lz4 and backports.zstd, which have no rosdep keys. -->
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

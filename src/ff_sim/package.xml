@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>ff_common</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_ros</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>

@@ -9,17 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from cepheus_bringup.driver import Channel
 from cepheus_bringup.scenarios.goals import Goal, Start
 from cepheus_bringup.scenarios.scenario import Run
+from cepheus_bringup.stack.driver_map import Channel
+from ff_common.settings import describe
 from ff_controllers import LAWS
-from ff_dynamics.loading import PRESETS
-from ff_dynamics.mocap import MocapSettings
-from ff_dynamics.settings import describe
-from ff_dynamics.thrusters import Thrusters
+from ff_dynamics.description.loading import PRESETS
+from ff_dynamics.description.mocap import MocapSettings
+from ff_dynamics.description.thrusters import Thrusters
 from ff_ros import topics
 from ff_sim import SimSettings
-from ff_sim.carrier import CarrierSettings
+from ff_sim.hil.carrier import CarrierSettings
 from live import CEPHEUS, Probe, Running, wait_for
 
 ROOT = Path(__file__).parents[3]

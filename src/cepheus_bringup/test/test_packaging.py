@@ -9,6 +9,7 @@ import pytest
 
 SOURCE = Path(__file__).parents[2]
 LAYERS = {
+    "ff_common": -1,
     "ff_dynamics": 0,
     "ff_ros": 1,
     "ff_sim": 2,

@@ -8,20 +8,20 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ff_controllers.attitude_loop import AttitudeLoop
-from ff_controllers.estimator import MomentumEstimator
-from ff_controllers.faults import Monitor
+from ff_common.arrays import Array, as_vector
+from ff_common.errors import Fault, FreefloatError
+from ff_controllers.estimation.momentum import MomentumEstimator
 from ff_controllers.laws import LAWS
-from ff_controllers.planning.foresight import default_margin, prepare_check
-from ff_controllers.servo import Servo
+from ff_controllers.safety.monitor import Monitor
+from ff_controllers.safety.singularity_warning import default_margin, prepare_check
 from ff_controllers.settings import ControllerSettings
+from ff_controllers.torque_loop import TorqueLoop
+from ff_controllers.wheels.attitude_loop import AttitudeLoop
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.batch import BatchModel
-from ff_dynamics.errors import Fault, FreefloatError
-from ff_dynamics.joint_feed import JointSample
-from ff_dynamics.rotations import from_quaternion
-from ff_dynamics.workspace import Workspace
+from ff_dynamics.mechanics.batch_model import BatchModel
+from ff_dynamics.mechanics.rotations import from_quaternion
+from ff_dynamics.mechanics.workspace import Workspace
+from ff_dynamics.motion.joint_feed import JointSample
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ class Controller:
         self.cause = ""
         self.time = 0.0
         self.state: State | None = None
-        self.servo: Servo | None = None
+        self.loop: TorqueLoop | None = None
         check_settings(self.robot, settings)
         self.workspace = Workspace.of(robot, quick=True) if settings.check_goals else None
         self._batch: tuple[BatchModel, float] | None = None
@@ -81,11 +81,11 @@ class Controller:
             self.state = state = replace(state, tip_wrench=self.tip_wrench)
         try:
             if self.mode == Mode.WAITING and period and self._mocap_suffices(self.settings):
-                self.servo = Servo(self.settings, period, self.time, state)
+                self.loop = TorqueLoop(self.settings, period, self.time, state)
                 self._monitor = Monitor(self.robot, self.time, state.positions)
                 self._enter(Mode.RUNNING)
-            if self.servo:
-                return self._control(self.servo, state)
+            if self.loop:
+                return self._control(self.loop, state)
         except (FreefloatError, np.linalg.LinAlgError) as error:
             self.fault(str(error))
         return np.zeros(len(self.robot.joints))
@@ -104,18 +104,18 @@ class Controller:
 
     def stop(self, cause: str) -> None:
         """Brake the arm and the wheels, then latch zero torque."""
-        if self.mode == Mode.RUNNING and self.servo and self.state:
-            self.servo.brake(self.time, self.state)
+        if self.mode == Mode.RUNNING and self.loop and self.state:
+            self.loop.brake(self.time, self.state)
             self._stop_deadline = self.time + _LONGEST_STOP
             self._enter(Mode.STOPPING, cause)
 
     def configure(self, settings: ControllerSettings) -> None:
         """Change settings without a jolt, or refuse them and keep the old ones."""
         check_settings(self.robot, settings)
-        if self.mode == Mode.RUNNING and self.servo and self.state:
+        if self.mode == Mode.RUNNING and self.loop and self.state:
             if not self._mocap_suffices(settings):
                 raise FreefloatError(f"{settings.law} needs mocap, and no fresh poses are coming.")
-            self.servo.configure(settings, self.time, self.state)
+            self.loop.configure(settings, self.time, self.state)
         if settings.momentum != self.settings.momentum and settings.momentum_source == "parameter":
             self.estimator.momentum = self.robot.momentum_vector(settings.momentum or 0.0)
         self.estimator.bandwidth = settings.estimator_bandwidth
@@ -124,88 +124,88 @@ class Controller:
     @property
     def joint_goal(self) -> Array:
         """Where the arm is going, or under a Cartesian law where it is [rad]."""
-        servo, state = self._running()
-        return state.positions[self.robot.arm] if servo.law.cartesian else servo.guidance.goal
+        loop, state = self._running()
+        return state.positions[self.robot.arm] if loop.law.cartesian else loop.reference.goal
 
     def hold(self) -> None:
         """Drop the present reference and come to rest."""
-        self._running()[0].guidance.halt(self.time)
+        self._running()[0].reference.halt(self.time)
 
     def follow_joints(self, times: Array, *points: Array | None) -> None:
-        """See `Guidance.follow_joints`."""
-        servo, state = self._running()
-        servo.guidance.follow_joints(self.time, state, self.settings, times, *points)  # type: ignore[arg-type]
+        """See `ActiveReference.follow_joints`."""
+        loop, state = self._running()
+        loop.reference.follow_joints(self.time, state, self.settings, times, *points)  # type: ignore[arg-type]
 
     def follow_tip(self, times: Array, poses: Array, twists: Array | None = None) -> None:
-        """See `Guidance.follow_tip`."""
-        servo, state = self._running()
-        servo.guidance.follow_tip(
+        """See `ActiveReference.follow_tip`."""
+        loop, state = self._running()
+        loop.reference.follow_tip(
             self.time, state, self.settings, self.workspace, times, poses, twists
         )
 
     def spin_wheels(self, rates: ArrayLike) -> None:
         """Ramp the wheels to `rates` [rad/s] relative to the base."""
-        servo, _ = self._running()
-        if servo.attitude:
+        loop, _ = self._running()
+        if loop.attitude:
             raise FreefloatError("The wheels are holding the attitude: set hold_attitude to false.")
         goal = as_vector(rates, len(self.robot.wheels), "wheel_speeds")
         limits = self.settings.limits(self.robot)[1][self.robot.wheels]
         for name, rate, limit in zip(self.robot.wheel_names, goal, limits, strict=True):
             if abs(rate) > limit:
                 raise FreefloatError(f"'{name}' is limited to {limit:g} rad/s, not {rate:g}.")
-        servo.wheels.goal = goal
+        loop.wheels.goal = goal
 
     def turn_base(self, quaternion: ArrayLike) -> None:
         """Turn the base to an attitude in the world, and hold it there."""
-        servo, _ = self._running()
-        if not servo.attitude:
+        loop, _ = self._running()
+        if not loop.attitude:
             raise FreefloatError(
                 "Set hold_attitude to true first, so that the wheels turn the base."
             )
-        servo.attitude.goal = from_quaternion(quaternion)
+        loop.attitude.goal = from_quaternion(quaternion)
 
     def take_check(self) -> Callable[[], None] | None:
         """A job that checks the newest tip reference for singularities, if one is due.
 
         It takes too long for the loop, and may run in another thread.
         """
-        servo, state = self.servo, self.state
-        if not (self._batch and servo and state) or not (
-            reference := servo.guidance.take_unchecked()
+        loop, state = self.loop, self.state
+        if not (self._batch and loop and state) or not (
+            reference := loop.reference.take_unchecked()
         ):
             return None
-        job, guidance = prepare_check(*self._batch, state, reference, self.time), servo.guidance
-        return lambda: guidance.warn_of(reference, job())
+        job, active = prepare_check(*self._batch, state, reference, self.time), loop.reference
+        return lambda: active.warn_of(reference, job())
 
-    def _control(self, servo: Servo, state: State) -> Array:
+    def _control(self, loop: TorqueLoop, state: State) -> Array:
         settings = self.settings
         if self.needs_mocap and not self._mocap_is_fresh():
             raise Fault(f"mocap is stale: no usable pose for {settings.mocap_timeout:g} s.")
-        self._monitor.check_limits(self.time, state, servo.rate_limit)
-        planned = servo.law.follows_joints
-        self._monitor.check_frozen(self.time, state, servo.error * planned, settings.frozen_timeout)
+        self._monitor.check_limits(self.time, state, loop.rate_limit)
+        planned = loop.law.follows_joints
+        self._monitor.check_frozen(self.time, state, loop.error * planned, settings.frozen_timeout)
         if joint := self._monitor.nearing_limit(state, unplanned=not planned):
             self.stop(f"'{joint}' was about to pass its joint limit.")
         if self.mode == Mode.STOPPING and (
-            servo.is_at_rest(self.time, state) or self.time > self._stop_deadline
+            loop.is_at_rest(self.time, state) or self.time > self._stop_deadline
         ):
             raise Fault("Stopped.")
-        torque = servo.torque(self.time, state)
+        torque = loop.torque(self.time, state)
         if not np.isfinite(torque).all():
             raise Fault(f"Law {settings.law} gave a non-finite torque.")
         return torque
 
-    def _running(self) -> tuple[Servo, State]:
-        if self.mode != Mode.RUNNING or not self.servo or not self.state:
+    def _running(self) -> tuple[TorqueLoop, State]:
+        if self.mode != Mode.RUNNING or not self.loop or not self.state:
             raise FreefloatError(
                 f"The controller takes references only while running: {self.mode}."
             )
-        return self.servo, self.state
+        return self.loop, self.state
 
     def _enter(self, mode: Mode, cause: str = "") -> None:
         self.mode, self.cause = mode, cause
         if mode not in (Mode.RUNNING, Mode.STOPPING):
-            self.servo = None
+            self.loop = None
         logger.log(
             logging.ERROR if cause else logging.INFO, f"{mode.capitalize()}. {cause}".strip()
         )

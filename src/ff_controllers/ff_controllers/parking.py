@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ff_common.arrays import Array, as_vector
+from ff_common.errors import FreefloatError
+from ff_common.settings import setting
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.rotations import about_z, yaw_of
-from ff_dynamics.settings import setting
-from ff_dynamics.thrusters import PAIRS, Thrusters
+from ff_dynamics.description.thrusters import PAIRS, Thrusters
+from ff_dynamics.mechanics.rotations import about_z, yaw_of
 
 _CRUISE = np.array([0.05, 0.4])  # m/s and rad/s
 _APPROACH = 0.6  # 1/s: near the goal, speed per distance

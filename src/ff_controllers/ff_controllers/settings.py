@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ff_controllers.gains import Gains
+from ff_common.arrays import Array, one_or_each
+from ff_common.settings import setting
 from ff_controllers.laws import LAWS, make_law
 from ff_controllers.laws.base import Law
+from ff_controllers.laws.gains import Gains
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array, one_or_each
-from ff_dynamics.settings import setting
 
 Floats = tuple[float, ...]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ff_controllers.controller import Controller, Mode
 from ff_controllers.laws.reactionless import Reactionless
-from ff_dynamics.reaction import SINGULAR, Reaction
-from ff_dynamics.rotations import to_quaternion
+from ff_dynamics.mechanics.reaction_null_space import SINGULAR, Reaction
+from ff_dynamics.mechanics.rotations import to_quaternion
 
 
 class Level(IntEnum):
@@ -29,7 +29,7 @@ class Status(NamedTuple):
 
 def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     """The controller's status. `refusal` is why the latest reference was refused, if it was."""
-    state, servo, mode = controller.state, controller.servo, controller.mode
+    state, loop, mode = controller.state, controller.loop, controller.mode
     values = {"state": str(mode), "law": controller.settings.law, "fault": controller.cause}
     values["refusal"] = refusal
     warnings = [f"Refused: {refusal}"] if refusal else []
@@ -41,11 +41,11 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
         values["wheel_rates"] = _listed(state.rates[state.robot.wheels])
         values["mass_centre"] = _listed(state.mass_centre)
         values["mocap_age"] = f"{controller.time - controller.estimator.last_pose_time:.3f}"
-    if state and servo:
-        values["natural_frequency"] = f"{servo.law.gains.natural_frequency:.4g}"
-        values["tip_goal" if servo.law.cartesian else "joint_goal"] = _listed(servo.guidance.goal)
-        values["time_to_goal"] = f"{max(servo.guidance.end - controller.time, 0.0):.3f}"
-        if tip := servo.tip_status(controller.time, state):
+    if state and loop:
+        values["natural_frequency"] = f"{loop.law.gains.natural_frequency:.4g}"
+        values["tip_goal" if loop.law.cartesian else "joint_goal"] = _listed(loop.reference.goal)
+        values["time_to_goal"] = f"{max(loop.reference.end - controller.time, 0.0):.3f}"
+        if tip := loop.tip_status(controller.time, state):
             error, clearance, easing = tip
             values |= {"tip_error": f"{error:.3g}", "clearance": f"{clearance:.3g}"}
             if easing:
@@ -54,31 +54,31 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
                     f"along one direction, and is {1000 * error:.1f} mm from its reference."
                 )
         else:
-            values["joint_error"] = f"{servo.error:.3g}"
+            values["joint_error"] = f"{loop.error:.3g}"
             if (
-                not servo.law.follows_joints
-                and servo.error > 0.01
-                and controller.time > servo.guidance.end
+                not loop.law.follows_joints
+                and loop.error > 0.01
+                and controller.time > loop.reference.end
             ):
                 warnings.append(
-                    f"Without reaction the arm gets no nearer than {servo.error:.3f} rad."
+                    f"Without reaction the arm gets no nearer than {loop.error:.3f} rad."
                 )
         if (
-            isinstance(servo.law, Reactionless)
+            isinstance(loop.law, Reactionless)
             and Reaction(state.configuration).clearance < SINGULAR
         ):
             warnings.append(
                 "The coupling inertia is singular: rates are bounded, but the base may turn."
             )
-        if servo.attitude:
-            values["attitude_error"] = f"{servo.attitude.error:.3g}"
-            if servo.attitude.saturated:
+        if loop.attitude:
+            values["attitude_error"] = f"{loop.attitude.error:.3g}"
+            if loop.attitude.saturated:
                 warnings.append(
-                    f"Wheel saturated: {', '.join(servo.attitude.saturated)}. "
+                    f"Wheel saturated: {', '.join(loop.attitude.saturated)}. "
                     "The attitude is not held."
                 )
-        if servo.guidance.warning:
-            warnings.append(servo.guidance.warning)
+        if loop.reference.warning:
+            warnings.append(loop.reference.warning)
     if controller.cause:
         return Status(Level.ERROR, f"{mode.capitalize()}: {controller.cause}", values)
     if mode == Mode.OFF:

@@ -12,7 +12,7 @@ from ff_controllers import LAWS
 from ff_controllers.controller import Mode
 from ff_controllers.status import status_of
 from ff_dynamics import FreefloatError, Robot, State, load_robot
-from ff_dynamics.inverse_kinematics import reach_for
+from ff_dynamics.mechanics.inverse_kinematics import reach_for
 from ff_identification import fit
 from recordings import run_experiment, sensed
 from rig import Rig
@@ -184,7 +184,7 @@ def test_a_trajectory_is_followed_and_one_that_starts_elsewhere_gets_a_lead_in()
     rig, times = Rig(CEPHEUS, law="computed_torque"), np.linspace(0, 3, 31)
     path = 0.5 + 0.3 * np.outer(1 - np.cos(2 * np.pi * times / 3), [1, -1])
     rig.controller.follow_joints(times, path)
-    lead_in = rig.controller.servo.guidance.end - rig.controller.time - 3
+    lead_in = rig.controller.loop.reference.end - rig.controller.time - 3
     assert lead_in > 0.9
     rig.run(lead_in + 1.5)
     assert_allclose(rig.arm, path[15], atol=5e-3)

@@ -3,8 +3,8 @@ import pytest
 
 from ff_controllers.parking import Parking
 from ff_dynamics import load_robot
-from ff_dynamics.rotations import yaw_of
-from ff_dynamics.thrusters import Thrusters
+from ff_dynamics.description.thrusters import Thrusters
+from ff_dynamics.mechanics.rotations import yaw_of
 from rig import Rig
 
 

@@ -1,7 +1,7 @@
 """Identification from the angular momentum, and the experiment node."""
 
-from ff_identification.fitting import FitSettings, fit
+from ff_identification.estimators.fitting import FitSettings, fit
 from ff_identification.logs import Log, read_log
-from ff_identification.result import Identification
+from ff_identification.results.identification import Identification
 
 __all__ = ["FitSettings", "Identification", "Log", "fit", "read_log"]

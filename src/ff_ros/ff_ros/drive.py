@@ -7,7 +7,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from ff_dynamics.arrays import Array
+from ff_common.arrays import Array
 from ff_ros import messages, topics
 
 

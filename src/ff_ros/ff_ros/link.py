@@ -9,10 +9,10 @@ from std_msgs.msg import Bool, Float64MultiArray
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
 
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.settings import setting
-from ff_dynamics.trajectory import Sample
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
+from ff_common.settings import setting
+from ff_dynamics.motion.trajectory import Sample
 from ff_ros import messages, topics
 from ff_ros.running import StackNode
 from ff_ros.silence import Silence

@@ -11,9 +11,9 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from ff_dynamics.arrays import Array
-from ff_dynamics.rotations import to_quaternion
-from ff_dynamics.trajectory import Sample
+from ff_common.arrays import Array
+from ff_dynamics.mechanics.rotations import to_quaternion
+from ff_dynamics.motion.trajectory import Sample
 
 WORLD = "world"
 MOCAP_TYPES = {"PoseStamped": PoseStamped, "TransformStamped": TransformStamped}

@@ -10,9 +10,9 @@ from rclpy.exceptions import InvalidParameterValueException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from ff_common.errors import FreefloatError
+from ff_common.settings import Setting, describe, setting, updated
 from ff_dynamics import Robot, load_robot
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.settings import Setting, describe, setting, updated
 
 T = TypeVar("T")
 

@@ -17,7 +17,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ff_dynamics.errors import FreefloatError
+from ff_common.errors import FreefloatError
 from ff_ros import transport
 
 _LONGEST_LINGER = 4.0  # s, within the 5 s that `ros2 launch` allows

@@ -7,8 +7,8 @@ import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
 
+from ff_common.arrays import Array
 from ff_dynamics import Robot, State, Tip
-from ff_dynamics.arrays import Array
 from ff_ros import messages, topics
 
 _LIFETIME = 0.25  # s

@@ -4,11 +4,11 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from cepheus_bringup.options import Common, add_flags, chosen
-from cepheus_bringup.paths import PathOptions, as_flags, as_json, why_unreachable
-from ff_controllers.planning import attitudes
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.path_flags import PathOptions, as_flags, as_json, why_unreachable
+from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_controllers.planning.cartesian import attitudes
 from ff_dynamics import load_robot
-from ff_dynamics.output import choose_folder, create_folder, write_result
 
 _SHOWN = 10
 

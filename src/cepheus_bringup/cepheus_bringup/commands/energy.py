@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
 from cepheus_bringup.reports.energy import cost_rows, write_report
-from ff_controllers.planning.legs import Leg
+from ff_common.arrays import Array
+from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_common.settings import setting
+from ff_common.tables import aligned
+from ff_controllers.planning.reactionless.timing import Leg
 from ff_dynamics import Configuration, Robot, load_robot
-from ff_dynamics import energy as model
-from ff_dynamics.arrays import Array
-from ff_dynamics.histories import read_trajectory
-from ff_dynamics.output import choose_folder, create_folder, write_result
-from ff_dynamics.settings import setting
-from ff_dynamics.tables import aligned
+from ff_dynamics.mechanics import energy as model
+from ff_dynamics.motion.trajectory_table import read_trajectory
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
 from cepheus_bringup.reports.excitation import write_report
+from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_common.settings import setting
+from ff_common.tables import write_table
 from ff_dynamics import load_robot
-from ff_dynamics.histories import free_floating_history
-from ff_dynamics.output import choose_folder, create_folder, write_result
-from ff_dynamics.settings import setting
-from ff_dynamics.tables import write_table
-from ff_dynamics.trajectory import Trajectory
-from ff_identification.criteria import CRITERIA
-from ff_identification.design import Designer
-from ff_identification.excitation import ExcitationSettings, torque_share, wheel_schedule
+from ff_dynamics.motion.trajectory import Trajectory
+from ff_dynamics.motion.trajectory_table import free_floating_history
+from ff_identification.experiment.criteria import CRITERIA
+from ff_identification.experiment.design import Designer
+from ff_identification.experiment.excitation import ExcitationSettings, torque_share, wheel_schedule
 
 _ROW_RATE = 100.0  # Hz
 

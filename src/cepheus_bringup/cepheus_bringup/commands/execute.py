@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from cepheus_bringup.stack.assembly import placed, reference_to
-from cepheus_bringup.stack.model import Process, Role
 from cepheus_bringup.stack.options import StackOptions
+from cepheus_bringup.stack.processes import Process, Role
 from cepheus_bringup.stack.running import run_stack
-from ff_controllers.replay import Replay
+from ff_controllers.references.stored_plan import StoredPlan
 from ff_dynamics import load_robot
 
 
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
     source = arguments.trajectory
     beside = (source if source.is_dir() else source.parent) / "robot.urdf"
     robot = reference_to(arguments.robot or (str(beside) if beside.exists() else "cepheus"))
-    Replay.read(source, load_robot(robot, quiet=True))
+    StoredPlan.read(source, load_robot(robot, quiet=True))
     parameters = {
         "robot": robot,
         "log_robot": False,

@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from ff_common.result_folder import choose_folder
 from ff_dynamics import load_robot
-from ff_dynamics.output import choose_folder
 from ff_identification import FitSettings, fit, read_log
-from ff_identification.summary import summary
+from ff_identification.results.summary import summary
 
 
 def add_arguments(parser: ArgumentParser) -> None:

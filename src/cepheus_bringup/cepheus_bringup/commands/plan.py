@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from cepheus_bringup.commands import plan_cartesian, plan_reactionless
-from cepheus_bringup.options import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from ff_common.result_folder import choose_folder
 from ff_dynamics import load_robot
-from ff_dynamics.output import choose_folder
 
 _KINDS = {
     "cartesian": (plan_cartesian.CartesianOptions, plan_cartesian.plan),

@@ -6,17 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from cepheus_bringup.paths import PathOptions, as_flags, as_json, why_unreachable
+from cepheus_bringup.commands.path_flags import PathOptions, as_flags, as_json, why_unreachable
 from cepheus_bringup.reports.plans import write_cartesian_report
-from ff_controllers.planning import attitudes
-from ff_controllers.planning.attitudes import Candidate
-from ff_controllers.planning.cartesian import BlockedError, best_start, follow, follow_within_limits
-from ff_controllers.planning.following import Follower
+from ff_common.arrays import Array
+from ff_common.result_folder import create_folder, write_result
+from ff_common.settings import setting
+from ff_common.tables import write_table
+from ff_controllers.planning.cartesian import attitudes
+from ff_controllers.planning.cartesian.attitudes import Candidate
+from ff_controllers.planning.cartesian.follower import Follower
+from ff_controllers.planning.cartesian.path_motion import (
+    BlockedError,
+    best_start,
+    follow,
+    follow_within_limits,
+)
 from ff_dynamics import FreefloatError, Robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.output import create_folder, write_result
-from ff_dynamics.settings import setting
-from ff_dynamics.tables import write_table
 
 
 @dataclass(frozen=True)

@@ -8,19 +8,19 @@ import numpy as np
 import pinocchio as pin
 
 from cepheus_bringup.reports.plans import comparison_rows, write_reactionless_report
-from ff_controllers.planning.baselines import baselines
-from ff_controllers.planning.folding import FoldingWay
-from ff_controllers.planning.inspection import inspection, wrist_link
-from ff_controllers.planning.legs import Leg, timed
+from ff_common.arrays import Array, as_vector
+from ff_common.result_folder import create_folder, write_result
+from ff_common.settings import setting
+from ff_common.tables import aligned, write_table
 from ff_controllers.planning.motion import LONGEST, Motion
-from ff_controllers.planning.three_phase import three_phase
+from ff_controllers.planning.reactionless.baselines import baselines
+from ff_controllers.planning.reactionless.folding import FoldingWay
+from ff_controllers.planning.reactionless.inspection import inspection, wrist_link
+from ff_controllers.planning.reactionless.three_phase import three_phase
+from ff_controllers.planning.reactionless.timing import Leg, timed
 from ff_dynamics import FreefloatError, Robot, State, Tip
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.energy import energy_cost
-from ff_dynamics.output import create_folder, write_result
-from ff_dynamics.reaction import positioning_joints
-from ff_dynamics.settings import setting
-from ff_dynamics.tables import aligned, write_table
+from ff_dynamics.mechanics.energy import energy_cost
+from ff_dynamics.mechanics.reaction_null_space import positioning_joints
 
 Floats = tuple[float, ...]
 _DEFAULT_TURN = 30.0  # degrees

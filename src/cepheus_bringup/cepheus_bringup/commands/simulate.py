@@ -7,8 +7,8 @@ from cepheus_bringup.reports.simulation import HEADINGS, table_rows, write_repor
 from cepheus_bringup.scenarios.outcome import columns, figures_of
 from cepheus_bringup.scenarios.scenario import read_scenario
 from cepheus_bringup.scenarios.simulation import simulate
-from ff_dynamics.output import choose_folder, create_folder, write_result
-from ff_dynamics.tables import aligned, write_table
+from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_common.tables import aligned, write_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cepheus_bringup.options import add_flags
+from cepheus_bringup.commands.flags import add_flags
 from cepheus_bringup.stack.running import run_stack
 from cepheus_bringup.stack.stacks import STACKS
 

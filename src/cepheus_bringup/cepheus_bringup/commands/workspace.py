@@ -4,13 +4,13 @@ import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from cepheus_bringup.options import Common, add_flags, chosen
-from cepheus_bringup.paths import MarginOption
+from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.path_flags import MarginOption
 from cepheus_bringup.reports.singularities import write_workspace_report
+from ff_common.result_folder import choose_folder, create_folder, write_result
 from ff_dynamics import load_robot
-from ff_dynamics.batch import BatchModel
-from ff_dynamics.output import choose_folder, create_folder, write_result
-from ff_dynamics.workspace import Workspace
+from ff_dynamics.mechanics.batch_model import BatchModel
+from ff_dynamics.mechanics.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 

@@ -9,11 +9,11 @@ import numpy as np
 from rclpy.exceptions import InvalidTopicNameException
 from std_msgs.msg import Float64, Float64MultiArray
 
-from cepheus_bringup.driver import DriverMap, locate_driver
+from cepheus_bringup.stack.driver_map import DriverMap, locate_driver
+from ff_common.arrays import Array
+from ff_common.settings import setting
 from ff_dynamics import FreefloatError
-from ff_dynamics.arrays import Array
-from ff_dynamics.settings import setting
-from ff_dynamics.thrusters import PAIRS, Thrusters
+from ff_dynamics.description.thrusters import PAIRS, Thrusters
 from ff_ros import parameters, topics
 from ff_ros.drive import Drive
 from ff_ros.running import StackNode, run

@@ -11,10 +11,10 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ff_common.arrays import Array
 from ff_dynamics import Configuration, State, Tip
-from ff_dynamics.arrays import Array
-from ff_dynamics.mocap import MocapSettings, pose_numbers
-from ff_dynamics.skeleton import base_outline, bones
+from ff_dynamics.description.mocap import MocapSettings, pose_numbers
+from ff_dynamics.mechanics.stick_figure import base_outline, bones
 from ff_ros import messages, parameters, topics
 from ff_ros.running import StackNode, run
 

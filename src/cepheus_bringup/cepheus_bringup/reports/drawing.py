@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
+from ff_common.arrays import Array
 from ff_dynamics import State, Tip
-from ff_dynamics.arrays import Array
-from ff_dynamics.skeleton import base_outline, bones
+from ff_dynamics.mechanics.stick_figure import base_outline, bones
 
 _SNAPSHOTS = 7
 

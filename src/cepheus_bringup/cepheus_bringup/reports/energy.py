@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.colors import LogNorm
 
 from cepheus_bringup.reports.page import Section, embedded, panels, styled, write_page
+from ff_common.arrays import Array
 from ff_dynamics import Robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.energy import EnergyCost
-from ff_dynamics.reaction import positioning_joints
+from ff_dynamics.mechanics.energy import EnergyCost
+from ff_dynamics.mechanics.reaction_null_space import positioning_joints
 
 
 def cost_rows(costs: Mapping[str, EnergyCost]) -> list[tuple[str, ...]]:

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
-from ff_dynamics.arrays import Array
-from ff_dynamics.trajectory import Sample
-from ff_identification.excitation import Family
+from ff_common.arrays import Array
+from ff_dynamics.motion.trajectory import Sample
+from ff_identification.experiment.excitation import Family
 
 
 @styled()

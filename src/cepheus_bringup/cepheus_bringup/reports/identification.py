@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
+from ff_common.arrays import Array
+from ff_common.tables import read_table
 from ff_dynamics import load_robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.tables import read_table
-from ff_identification.result import SERIES_FILE
-from ff_identification.summary import HEADINGS, facts, table_rows
+from ff_identification.results.identification import SERIES_FILE
+from ff_identification.results.summary import HEADINGS, facts, table_rows
 
 _RATE_WINDOW = 0.1  # s
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from cepheus_bringup.reports.drawing import draw_motion
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
-from ff_controllers.planning.following import Follower
+from ff_common.arrays import Array
+from ff_controllers.planning.cartesian.follower import Follower
 from ff_controllers.planning.motion import Motion
-from ff_dynamics.arrays import Array
 
 
 def comparison_rows(figures: Mapping[str, Mapping[str, float]]) -> list[tuple[str, ...]]:

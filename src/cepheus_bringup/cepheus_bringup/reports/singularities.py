@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.patches import Wedge
 
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
-from ff_controllers.planning.following import Follower
-from ff_controllers.planning.tangency import touching_points
+from ff_controllers.planning.cartesian.follower import Follower
+from ff_controllers.planning.cartesian.tangency import touching_points
 from ff_dynamics import Robot
-from ff_dynamics.batch import BatchModel
-from ff_dynamics.workspace import Workspace
+from ff_dynamics.mechanics.batch_model import BatchModel
+from ff_dynamics.mechanics.workspace import Workspace
 
 
 def draw_rings(axes: Any, workspace: Workspace) -> None:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ff_controllers.moves import continuous_poses
-from ff_controllers.references import TipSample, pose_coordinates
+from ff_common.arrays import Array, as_vector
+from ff_common.settings import setting
+from ff_controllers.references.moves import continuous_poses
+from ff_controllers.references.tip_sample import TipSample, pose_coordinates
 from ff_dynamics import FreefloatError, Robot, State, Tip
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.inverse_kinematics import reach_for
-from ff_dynamics.rotations import about_z, from_quaternion, to_quaternion
-from ff_dynamics.settings import setting
-from ff_dynamics.trajectory import Sample, progress
+from ff_dynamics.mechanics.inverse_kinematics import reach_for
+from ff_dynamics.mechanics.rotations import about_z, from_quaternion, to_quaternion
+from ff_dynamics.motion.trajectory import Sample, progress
 
 Floats = tuple[float, ...]
 Reference = Callable[[float], Sample | TipSample]

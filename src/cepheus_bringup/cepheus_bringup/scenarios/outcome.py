@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cepheus_bringup.scenarios.simulation import Trace
-from ff_controllers.references import TipSample
+from ff_common.arrays import Array
+from ff_controllers.references.tip_sample import TipSample
 from ff_dynamics import Tip
-from ff_dynamics.arrays import Array
-from ff_dynamics.histories import state_columns
+from ff_dynamics.motion.trajectory_table import state_columns
 
 _AXES = ("x", "y", "z", "rx", "ry", "rz")
 _LATE = 0.75  # share of the run after which errors count as steady

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cepheus_bringup.scenarios.goals import Goal, Start
+from ff_common.arrays import as_vector
+from ff_common.errors import FileError, UnknownNameError
+from ff_common.files import read_yaml
+from ff_common.settings import describe, setting, updated
 from ff_controllers.settings import LawSettings
 from ff_dynamics import FreefloatError, Robot, load_robot
-from ff_dynamics.arrays import as_vector
-from ff_dynamics.errors import FileError, UnknownNameError
-from ff_dynamics.files import read_yaml
-from ff_dynamics.loading import locate
-from ff_dynamics.settings import describe, setting, updated
+from ff_dynamics.description.loading import locate
 from ff_sim import SimSettings
 
 T = TypeVar("T")

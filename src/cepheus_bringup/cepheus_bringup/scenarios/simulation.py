@@ -9,17 +9,17 @@ from tqdm import tqdm
 
 from cepheus_bringup.scenarios.goals import Reference
 from cepheus_bringup.scenarios.scenario import Scenario
-from ff_controllers.attitude_loop import AttitudeLoop, planned_rates
-from ff_controllers.estimator import MomentumEstimator
+from ff_common.arrays import Array, as_vector
+from ff_controllers.estimation.mocap_feed import BasePose
+from ff_controllers.estimation.momentum import MomentumEstimator
 from ff_controllers.laws.base import Law
-from ff_controllers.mocap_feed import BasePose
 from ff_controllers.settings import ControllerSettings
-from ff_controllers.wheels import WheelLoop
+from ff_controllers.wheels.attitude_loop import AttitudeLoop, planned_rates
+from ff_controllers.wheels.speed_loop import WheelLoop
 from ff_dynamics import Configuration, FreefloatError, State, Tip
-from ff_dynamics.arrays import Array, as_vector
-from ff_dynamics.joint_feed import JointSample
+from ff_dynamics.motion.joint_feed import JointSample
 from ff_sim import Plant
-from ff_sim.sensors import Encoders, Mocap
+from ff_sim.table.sensors import Encoders, Mocap
 
 _SINGULAR = 1e-3  # clearance at which a law without a margin has blown up
 _MOST_ROWS = 5000

@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cepheus_bringup.driver import DriverMap, locate_driver
-from cepheus_bringup.options import given
+from cepheus_bringup.commands.flags import given
 from cepheus_bringup.stack import ros2_control
-from cepheus_bringup.stack.model import Process, Role, Stack
+from cepheus_bringup.stack.driver_map import DriverMap, locate_driver
 from cepheus_bringup.stack.options import StackOptions, pairs
+from cepheus_bringup.stack.processes import Process, Role, Stack
+from ff_common.settings import updated
 from ff_dynamics import FreefloatError, Robot
-from ff_dynamics.loading import PRESETS
-from ff_dynamics.settings import updated
+from ff_dynamics.description.loading import PRESETS
 from ff_sim import SimSettings
 
 _LOCKSTEP_TIMEOUT = 5.0  # s: the plant waits too, so slowness is no danger

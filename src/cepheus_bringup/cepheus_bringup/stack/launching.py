@@ -11,10 +11,10 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventH
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
-from cepheus_bringup.stack.model import Process, Role, Stack
+from cepheus_bringup.stack.processes import Process, Role, Stack
 from cepheus_bringup.stack.stacks import STACKS
+from ff_common.settings import describe
 from ff_dynamics import FreefloatError
-from ff_dynamics.settings import describe
 from launch import LaunchContext, LaunchDescription
 
 

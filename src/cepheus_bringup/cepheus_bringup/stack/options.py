@@ -4,9 +4,9 @@ import re
 import shlex
 from dataclasses import dataclass
 
-from cepheus_bringup.options import Common
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.settings import setting
+from cepheus_bringup.commands.flags import Common
+from ff_common.errors import FreefloatError
+from ff_common.settings import setting
 
 TOPIC_BASED_SYSTEM = "joint_state_topic_hardware_interface/JointStateTopicSystem"
 

@@ -5,11 +5,11 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
-from cepheus_bringup.stack.model import Process, Role
 from cepheus_bringup.stack.options import StackOptions, pairs
+from cepheus_bringup.stack.processes import Process, Role
 from ff_dynamics import FreefloatError, Robot
-from ff_dynamics.elements import serialised
-from ff_dynamics.urdf import parse_urdf
+from ff_dynamics.description.urdf import parse_urdf
+from ff_dynamics.description.urdf_attributes import serialised
 
 _PACKAGES = (
     "controller_manager",

@@ -11,7 +11,7 @@ import threading
 import time
 from pathlib import Path
 
-from cepheus_bringup.stack.model import Process, Role, Stack
+from cepheus_bringup.stack.processes import Process, Role, Stack
 from cepheus_bringup.stack.ros2_control import prefix_of
 from ff_dynamics import FreefloatError
 

@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cepheus_bringup.options import chosen, given
+from cepheus_bringup.commands.flags import chosen, given
 from cepheus_bringup.stack.assembly import assemble, placed, reference_to
-from cepheus_bringup.stack.model import Process, Role, Stack
 from cepheus_bringup.stack.options import StackOptions
+from cepheus_bringup.stack.processes import Process, Role, Stack
+from ff_common.result_folder import choose_folder, create_folder
+from ff_common.settings import setting
 from ff_controllers.controller import check_settings
 from ff_controllers.parking import ParkSettings, check_parking
 from ff_controllers.settings import ControllerSettings, LawSettings
 from ff_dynamics import FreefloatError, load_robot
-from ff_dynamics.mocap import MocapSettings
-from ff_dynamics.output import choose_folder, create_folder
-from ff_dynamics.settings import setting
+from ff_dynamics.description.mocap import MocapSettings
 from ff_identification import FitSettings
-from ff_identification.design import Designer
-from ff_identification.excitation import Excitation, ExcitationSettings
-from ff_sim.carrier import Carrier
-from ff_sim.emulator import HilSettings
-from ff_sim.plant import GRAVITY
+from ff_identification.experiment.design import Designer
+from ff_identification.experiment.excitation import Excitation, ExcitationSettings
+from ff_sim.hil.base_emulator import HilSettings
+from ff_sim.hil.carrier import Carrier
+from ff_sim.table.plant import GRAVITY
 
 logger = logging.getLogger(__name__)
 

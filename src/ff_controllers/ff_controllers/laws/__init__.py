@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ff_controllers.gains import Gains
+from ff_common.errors import UnknownNameError
 from ff_controllers.laws.base import Law
 from ff_controllers.laws.cartesian import CartesianComputedTorque, Tjc, TjcAmc
+from ff_controllers.laws.gains import Gains
 from ff_controllers.laws.impedance import FeedbackLinearization, Impedance
 from ff_controllers.laws.joint import ComputedTorque, Pd, PdcAmc
 from ff_controllers.laws.reactionless import Reactionless
-from ff_dynamics.errors import UnknownNameError
 
 LAWS: dict[str, type[Law]] = {
     "pd": Pd,

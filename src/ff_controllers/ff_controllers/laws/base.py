@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.linalg import eigvalsh
 
-from ff_controllers.gains import Gains
+from ff_common.arrays import Array
+from ff_controllers.laws.gains import Gains
 from ff_dynamics import FreefloatError, Robot, State
-from ff_dynamics.arrays import Array
-from ff_dynamics.tip import task_axes
+from ff_dynamics.mechanics.tip import task_axes
 
 
 @dataclass(frozen=True)

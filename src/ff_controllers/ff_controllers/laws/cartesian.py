@@ -11,10 +11,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from ff_common.arrays import Array
 from ff_controllers.laws.base import Law
-from ff_controllers.references import TipSample
+from ff_controllers.references.tip_sample import TipSample
 from ff_dynamics import Robot, State, Tip
-from ff_dynamics.arrays import Array
 
 _LARGEST_ERROR = 0.25  # in arm reaches or radians: a farther goal pulls no harder
 _FASTEST = 2.0  # rad/s that a weak direction may ask of the joints

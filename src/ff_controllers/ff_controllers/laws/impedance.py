@@ -2,10 +2,10 @@
 
 import math
 
+from ff_common.arrays import Array
 from ff_controllers.laws.cartesian import CartesianComputedTorque, TjcAmc
-from ff_controllers.references import TipSample
+from ff_controllers.references.tip_sample import TipSample
 from ff_dynamics import Tip
-from ff_dynamics.arrays import Array
 
 
 class Impedance(TjcAmc):

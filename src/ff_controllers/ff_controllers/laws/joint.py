@@ -1,9 +1,9 @@
 """Joint-space laws. Equations: Nanos & Papadopoulos (2017)."""
 
+from ff_common.arrays import Array
 from ff_controllers.laws.base import Law
 from ff_dynamics import State
-from ff_dynamics.arrays import Array
-from ff_dynamics.trajectory import Sample
+from ff_dynamics.motion.trajectory import Sample
 
 
 class JointLaw(Law):

@@ -1,10 +1,10 @@
 """Joint tracking within the reaction null space. Sone & Nenchev, Eq. 4."""
 
+from ff_common.arrays import Array
 from ff_controllers.laws.joint import JointLaw
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array
-from ff_dynamics.reaction import Reaction, require_null_space
-from ff_dynamics.trajectory import Sample
+from ff_dynamics.mechanics.reaction_null_space import Reaction, require_null_space
+from ff_dynamics.motion.trajectory import Sample
 
 
 class Reactionless(JointLaw):

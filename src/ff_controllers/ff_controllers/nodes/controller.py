@@ -12,17 +12,17 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, String, UInt32
 from std_srvs.srv import SetBool
 
+from ff_common.arrays import Array
+from ff_common.errors import Fault, FreefloatError
+from ff_common.settings import setting
 from ff_controllers.controller import Controller, Mode
-from ff_controllers.mocap_feed import MocapFeed
-from ff_controllers.nodes import requests
-from ff_controllers.nodes.inbox import Inbox
+from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_controllers.nodes import reference_messages
+from ff_controllers.nodes.reference_inbox import Inbox
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import Fault, FreefloatError
-from ff_dynamics.joint_feed import JointFeed
-from ff_dynamics.mocap import MocapSettings, pose_numbers
-from ff_dynamics.settings import setting
+from ff_dynamics.description.mocap import MocapSettings, pose_numbers
+from ff_dynamics.motion.joint_feed import JointFeed
 from ff_ros import messages, parameters, topics
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
@@ -73,7 +73,7 @@ class ControllerNode(StackNode):
             self.create_subscription(kind, topics.MOCAP, self._on_mocap, topics.best_effort(10))
         self._wrench = WrenchFeed(self, robot)
         self._inbox = Inbox(self, controller, self._report)
-        for kind, topic, apply in requests.REFERENCES:
+        for kind, topic, apply in reference_messages.REFERENCES:
             self._inbox.listen(kind, topic, apply)
         self.create_subscription(Bool, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
@@ -95,7 +95,7 @@ class ControllerNode(StackNode):
             sample = self._joints.add(stamp, message.name, message.position, message.velocity)
         except Fault as fault:
             # Before it runs, a driver that is still starting may send anything.
-            if self._controller.servo:
+            if self._controller.loop:
                 self._fault(str(fault))
             return
         if sample:
@@ -121,7 +121,7 @@ class ControllerNode(StackNode):
     @property
     def _guarded(self) -> bool:
         """Discovery can take seconds: torque starts only once the zeros would reach as far."""
-        if self._controller.servo or not self._timeouts.needs_watchdog:
+        if self._controller.loop or not self._timeouts.needs_watchdog:
             return True
         return bool(self._watchdog_reach >= self._commands.get_subscription_count())
 
@@ -145,7 +145,7 @@ class ControllerNode(StackNode):
             self._send_zero()  # A late state is no fault yet, but its torque must not be held.
         if quiet > timeouts.state_timeout:
             self._joints.restart()
-            if controller.servo:
+            if controller.loop:
                 self._fault(f"joint_states are stale: none is newer than {quiet:.2f} s.")
         if self._quiet_heartbeat and self._quiet_heartbeat.tick() > timeouts.heartbeat_timeout:
             controller.stop("The heartbeat ended: its node died, or the link to it is cut.")

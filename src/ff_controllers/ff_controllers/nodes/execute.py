@@ -10,14 +10,14 @@ from geometry_msgs.msg import QuaternionStamped
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
 
+from ff_common.arrays import Array
+from ff_common.settings import setting
 from ff_controllers.laws import LAWS
-from ff_controllers.replay import Replay
+from ff_controllers.references.stored_plan import StoredPlan
 from ff_dynamics import Configuration, FreefloatError
-from ff_dynamics.arrays import Array
-from ff_dynamics.energy import has_wheels_for_all_axes
-from ff_dynamics.rotations import from_quaternion, to_quaternion
-from ff_dynamics.settings import setting
-from ff_dynamics.trajectory import Sample
+from ff_dynamics.mechanics.energy import has_wheels_for_all_axes
+from ff_dynamics.mechanics.rotations import from_quaternion, to_quaternion
+from ff_dynamics.motion.trajectory import Sample
 from ff_ros import parameters, topics
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run
@@ -49,7 +49,7 @@ class ExecuteNode(StackNode):
         super().__init__("execute")
         self._robot = parameters.declare_robot(self)
         self._settings = parameters.declare(self, ExecuteSettings())
-        self._plan = Replay.read(self._settings.trajectory, self._robot)
+        self._plan = StoredPlan.read(self._settings.trajectory, self._robot)
         self._link = ControllerLink(self, parameters.declare(self, Patience()))
         self._attitudes = self.create_publisher(QuaternionStamped, topics.BASE_ATTITUDE, 1)
         self._parameters = self.create_client(

@@ -7,14 +7,14 @@ import numpy as np
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from ff_controllers.estimator import MomentumEstimator
-from ff_controllers.mocap_feed import MocapFeed
+from ff_common.errors import FreefloatError
+from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_controllers.estimation.momentum import MomentumEstimator
 from ff_controllers.parking import Parking, ParkSettings, check_parking
 from ff_dynamics import State
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.joint_feed import JointFeed
-from ff_dynamics.mocap import MocapSettings, pose_numbers
-from ff_dynamics.thrusters import PAIRS, Thrusters
+from ff_dynamics.description.mocap import MocapSettings, pose_numbers
+from ff_dynamics.description.thrusters import PAIRS, Thrusters
+from ff_dynamics.motion.joint_feed import JointFeed
 from ff_ros import messages, parameters, topics
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run

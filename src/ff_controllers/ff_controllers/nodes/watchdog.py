@@ -9,8 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String, UInt32
 
-from ff_dynamics.settings import setting
-from ff_dynamics.thrusters import PAIRS
+from ff_common.settings import setting
+from ff_dynamics.description.thrusters import PAIRS
 from ff_ros import messages, parameters, topics
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pinocchio as pin
 
+from ff_common.arrays import Array
 from ff_dynamics import Robot, State
-from ff_dynamics.arrays import Array
-from ff_dynamics.histories import state_columns
-from ff_dynamics.trajectory import Sample
+from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.trajectory_table import state_columns
 
 ROW_RATE = 100.0  # Hz: fine enough to replay
 LONGEST = 600.0  # s

@@ -15,8 +15,8 @@ from rosbags.typesys import Stores, get_typestore
 from rosbags.typesys.store import Typestore
 from tqdm import tqdm
 
-from ff_dynamics.errors import FileError
-from ff_dynamics.mocap import pose_numbers
+from ff_common.errors import FileError
+from ff_dynamics.description.mocap import pose_numbers
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.storage import CutShortError, Message, read_storage, unpacked
 

@@ -5,10 +5,10 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import median_filter
 from scipy.spatial.transform import Rotation
 
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
 from ff_dynamics import Robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.mocap import MocapSettings, is_visible
+from ff_dynamics.description.mocap import MocapSettings, is_visible
 from ff_identification.logs import timing
 
 _FEWEST_SAMPLES = 20

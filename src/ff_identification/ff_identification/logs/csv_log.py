@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FileError
-from ff_dynamics.tables import read_table
+from ff_common.arrays import Array
+from ff_common.errors import FileError
+from ff_common.tables import read_table
 from ff_identification.logs.mapping import Term
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS, split_unit

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from ff_common.arrays import Array
+from ff_common.errors import FileError, FreefloatError
 from ff_dynamics import Robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FileError, FreefloatError
-from ff_dynamics.histories import SPATIAL_POSE
-from ff_dynamics.mocap import MocapSettings
+from ff_dynamics.description.mocap import MocapSettings
+from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs import bags, cleaning, mapping, timing
 from ff_identification.logs.csv_log import read_csv
 from ff_identification.logs.mapping import Term

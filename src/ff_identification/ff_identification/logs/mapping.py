@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from ff_common.errors import FreefloatError, UnknownNameError
+from ff_common.files import read_yaml
 from ff_dynamics import Robot
-from ff_dynamics.errors import FreefloatError, UnknownNameError
-from ff_dynamics.files import read_yaml
-from ff_dynamics.histories import SPATIAL_POSE
+from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
 
 logger = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ff_dynamics.arrays import Array
+from ff_common.arrays import Array
 
 
 class Signal(NamedTuple):

@@ -17,7 +17,7 @@ from typing import BinaryIO, NamedTuple
 
 import lz4.frame
 
-from ff_dynamics.errors import FileError
+from ff_common.errors import FileError
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_lsq_spline
 from scipy.ndimage import uniform_filter1d
 
-from ff_dynamics.arrays import Array
+from ff_common.arrays import Array
 from ff_identification.logs.signals import Signal
 
 _SAME_CLOCK = 0.1  # s

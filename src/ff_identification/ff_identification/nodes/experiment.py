@@ -8,17 +8,17 @@ import numpy as np
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.mocap import MocapSettings
-from ff_dynamics.output import choose_folder, create_folder
-from ff_dynamics.settings import setting
+from ff_common.errors import FreefloatError
+from ff_common.result_folder import choose_folder, create_folder
+from ff_common.settings import setting
+from ff_dynamics.description.mocap import MocapSettings
 from ff_identification import FitSettings, fit, read_log
-from ff_identification.design import Designer
-from ff_identification.excitation import Excitation, ExcitationSettings
+from ff_identification.experiment.design import Designer
+from ff_identification.experiment.excitation import Excitation, ExcitationSettings
+from ff_identification.experiment.recorder import Recorder
+from ff_identification.experiment.schedule import Schedule
 from ff_identification.logs.bags import typestore
-from ff_identification.recorder import Recorder
-from ff_identification.schedule import Schedule
-from ff_identification.summary import summary
+from ff_identification.results.summary import summary
 from ff_ros import messages, parameters, topics
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run

@@ -9,16 +9,16 @@ from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, String
 
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import Fault, FreefloatError
-from ff_dynamics.joint_feed import JointFeed
+from ff_common.arrays import Array
+from ff_common.errors import Fault, FreefloatError
+from ff_dynamics.motion.joint_feed import JointFeed
 from ff_ros import messages, parameters, topics
 from ff_ros.link import Patience
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
 from ff_ros.wrench import WrenchFeed
-from ff_sim.carrier import Carrier, Pilot
-from ff_sim.emulator import BaseEmulator, HilSettings
+from ff_sim.hil.base_emulator import BaseEmulator, HilSettings
+from ff_sim.hil.carrier import Carrier, Pilot
 
 _TICK = 0.01  # s
 _STALE = 0.2  # s without joint states, after which the carrier stops

@@ -8,15 +8,15 @@ import numpy as np
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
+from ff_common.arrays import Array
+from ff_common.settings import setting
 from ff_dynamics import State
-from ff_dynamics.arrays import Array
-from ff_dynamics.settings import setting
 from ff_ros import messages, parameters, topics
 from ff_ros.running import run
-from ff_sim.carrier import Carrier
+from ff_sim.hil.carrier import Carrier
+from ff_sim.hil.rig import Rig
 from ff_sim.nodes.simulated import SimulatedNode
-from ff_sim.plant import starting_state
-from ff_sim.rig import Rig
+from ff_sim.table.plant import starting_state
 
 _PATIENCE = 0.15  # s for which a step waits for the carrier's command
 

@@ -3,13 +3,13 @@
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import Float64MultiArray
 
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
 from ff_ros import messages, topics
 from ff_ros.running import run
 from ff_sim.nodes.simulated import SimulatedNode
-from ff_sim.plant import Plant
-from ff_sim.sensors import Encoders, Mocap
+from ff_sim.table.plant import Plant
+from ff_sim.table.sensors import Encoders, Mocap
 
 
 class SimNode(SimulatedNode):

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from rosgraph_msgs.msg import Clock
 
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
+from ff_common.settings import setting
 from ff_dynamics import Robot
-from ff_dynamics.arrays import Array
-from ff_dynamics.errors import FreefloatError
-from ff_dynamics.settings import setting
 from ff_ros import messages, parameters
 from ff_ros.drive import Drive
 from ff_ros.running import StackNode
 from ff_ros.wrench import WrenchFeed
-from ff_sim.settings import SimSettings
+from ff_sim.table.settings import SimSettings
 
 _PATIENCE = 0.2  # s that lockstep waits for a command before it goes on without
 _LONGEST_CATCH_UP = 0.1  # s

@@ -1,0 +1,1 @@
+"""Errors, settings, files and tables. No robotics and no ROS."""

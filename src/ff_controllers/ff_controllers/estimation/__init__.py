@@ -1,0 +1,1 @@
+"""From mocap and encoders to the state that the laws need."""

@@ -1,0 +1,1 @@
+"""Tip paths clear of dynamic singularities. Nanos & Papadopoulos (2012)."""

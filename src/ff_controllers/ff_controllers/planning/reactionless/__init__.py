@@ -1,0 +1,1 @@
+"""Arm motion that leaves the base still. Sone & Nenchev."""

@@ -1,0 +1,1 @@
+"""What the laws follow, and how a request becomes a smooth reference."""

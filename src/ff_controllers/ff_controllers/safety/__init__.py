@@ -1,0 +1,1 @@
+"""What stops the robot, and what warns before it must."""

@@ -1,0 +1,140 @@
+"""One spell of running: a law, its reference, the wheel loop and the torque limits."""
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
+from ff_controllers.laws.base import Law
+from ff_controllers.laws.cartesian import CartesianLaw
+from ff_controllers.references.active_reference import ActiveReference
+from ff_controllers.references.tip_sample import TipSample
+from ff_controllers.settings import ControllerSettings, LawSettings
+from ff_controllers.wheels.attitude_loop import AttitudeLoop, planned_rates
+from ff_controllers.wheels.speed_loop import WheelLoop
+from ff_dynamics import State
+
+BLEND_TIME = 0.5  # s over which a change of settings takes effect
+_FASTEST_PER_HZ = 0.5  # the loop turns unstable near 0.7, with its two samples of delay
+
+
+class TorqueLoop:
+    """Gives the torque of all moving joints. Changes fade in, so that the torque never jumps.
+
+    Attributes:
+        attitude: The loop that directs the wheels, while they hold the base's attitude.
+        error: The largest joint error [rad]; zero under a Cartesian law.
+    """
+
+    def __init__(
+        self, settings: ControllerSettings, period: float, time: float, state: State
+    ) -> None:
+        self._settings, self._period, self._time = settings, period, time - period
+        self.law = self._stable_law(settings, state)
+        self.reference = ActiveReference(self.law, time, state)
+        self.torque_limit, self.rate_limit = settings.limits(state.robot)
+        rates = state.rates[state.robot.wheels]
+        self.wheels = WheelLoop(np.where(np.abs(rates) < 0.5, 0.0, rates))
+        self.attitude = AttitudeLoop(state) if settings.hold_attitude else None
+        self.error = 0.0
+        self._torque = self._offset = np.zeros(len(state.robot.joints))
+        self._ceiling = self.torque_limit
+        self._changed_at: float | None = -np.inf
+
+    def configure(self, settings: ControllerSettings, time: float, state: State) -> None:
+        """Take new settings. A law for another space starts by holding where the robot is."""
+        robot, old = state.robot, self.law
+        law = self._stable_law(settings, state)
+        torque_limit, rate_limit = settings.limits(robot)
+        other_space = law.cartesian != old.cartesian or (law.cartesian and law.pose != old.pose)
+        other_units = other_space or law.shapes_acceleration != old.shapes_acceleration
+        kept = [
+            getattr(settings, name) == getattr(self._settings, name) != () for name in ("kp", "kd")
+        ]
+        if other_units and any(kept):
+            raise FreefloatError(
+                f"kp and kd have other units in {settings.law}: set them to [] first."
+            )
+        for index in np.flatnonzero(
+            (np.abs(state.rates) > rate_limit) & (rate_limit < self.rate_limit)
+        ):
+            raise FreefloatError(
+                f"'{robot.joint_names[index]}' is faster than that limit right now."
+            )
+        if self.attitude and not settings.hold_attitude:
+            self.wheels.goal = self.attitude.resting_rates(state)
+        self.attitude = (self.attitude or AttitudeLoop(state)) if settings.hold_attitude else None
+        if other_space or (law.follows_joints and not old.follows_joints):
+            self.reference = ActiveReference(law, time, state)
+        self._ceiling = np.maximum(torque_limit, np.abs(self._torque))
+        self._settings, self.law, self._changed_at = settings, law, None
+        self.torque_limit, self.rate_limit = torque_limit, rate_limit
+        wheel_limit = rate_limit[robot.wheels]
+        self.wheels.goal = np.clip(self.wheels.goal, -wheel_limit, wheel_limit)
+
+    def brake(self, time: float, state: State) -> None:
+        """Stop arm and wheels by plain PD at default gains, which needs only the encoders."""
+        self.law = LawSettings(law="pd", gravity=self.law.gravity).build(
+            state.robot, 1 / self._period
+        )
+        self.attitude = None
+        self.reference = ActiveReference(self.law, time, state)
+        self.wheels.goal = np.zeros(len(state.robot.wheels))
+        self._changed_at = -np.inf
+
+    def is_at_rest(self, time: float, state: State) -> bool:
+        """Whether reference, arm and wheels have all come to a halt."""
+        slow = state.robot.with_wheels(np.full(len(state.robot.arm), 0.01), 0.5)
+        return time > self.reference.end + BLEND_TIME and bool((np.abs(state.rates) < slow).all())
+
+    def torque(self, time: float, state: State) -> Array:
+        """The torque [N m] at a new sample."""
+        robot, step, self._time = state.robot, min(time - self._time, 0.1), time
+        arm, reference = robot.arm, self.reference(time)
+        torque = robot.with_wheels(self.law(state, reference))
+        if self.attitude:
+            planned = planned_rates(self.law, state, reference)
+            self.wheels.goal = self.attitude.wheel_rates(
+                state, planned, self.torque_limit, self.rate_limit
+            )
+        bandwidth = min(self._settings.wheel_bandwidth, 0.1 / self._period)
+        self.wheels.add_torque(
+            torque, state, step, bandwidth, self.torque_limit, self.law.needs_base
+        )
+        self.error = 0.0
+        if not self.law.cartesian:
+            self.error = float(np.abs(reference.position - state.positions[arm]).max())
+        # Scaling the arm's torques together keeps the direction of its acceleration.
+        torque[arm] /= max(
+            1.0, np.max(np.abs(torque[arm]) / np.maximum(self.torque_limit[arm], 1e-12))
+        )
+        self._torque = self._blended(time, torque)
+        return self._torque
+
+    def tip_status(self, time: float, state: State) -> tuple[float, float, bool] | None:
+        """For a Cartesian law: the tip's error [m], its clearance, and whether it is easing off."""
+        reference = self.reference(time)
+        if not isinstance(self.law, CartesianLaw) or not isinstance(reference, TipSample):
+            return None
+        tip, _ = self.law.tip_and_error(state, reference)
+        distance = np.linalg.norm(reference.error(tip)[tip.axes < 3])
+        return float(distance), tip.clearance, tip.clearance < max(tip.margin, 0.01)
+
+    def _blended(self, time: float, torque: Array) -> Array:
+        if self._changed_at is None:
+            self._changed_at, self._offset = time, self._torque - torque
+        share = (time - self._changed_at) / BLEND_TIME
+        if share >= 1:
+            return torque
+        left = 1 - share**2 * (3 - 2 * share)
+        limit = self.torque_limit + left * (self._ceiling - self.torque_limit)
+        return np.clip(torque + left * self._offset, -limit, limit)
+
+    def _stable_law(self, settings: ControllerSettings, state: State) -> Law:
+        loop_rate = 1 / self._period
+        law = settings.build(state.robot, loop_rate)
+        if (fastest := law.fastest_rate(state)) > _FASTEST_PER_HZ * loop_rate:
+            raise FreefloatError(
+                f"These gains would be unstable at {loop_rate:.0f} Hz: their fastest mode is "
+                f"{fastest:.0f}/s, and the loop can follow {_FASTEST_PER_HZ * loop_rate:.0f}/s."
+            )
+        return law

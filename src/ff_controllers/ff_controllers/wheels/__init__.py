@@ -1,0 +1,1 @@
+"""The reaction wheels' loops: their speed, and the base's attitude."""

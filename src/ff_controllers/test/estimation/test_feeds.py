@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
+
+from ff_common.errors import Fault
+from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_dynamics import load_robot
+from ff_dynamics.description.mocap import MocapSettings
+from ff_dynamics.mechanics.rotations import about_z
+from ff_dynamics.motion.joint_feed import JointFeed
+
+
+def test_joints_are_matched_by_name_joined_unwrapped_and_differenced():
+    feed = JointFeed(load_robot())
+    for time in np.arange(1, 1.2, 0.005):
+        assert (
+            feed.add(time, ["gripper", "reaction_wheel"], [0, 170 * time % (2 * np.pi)], []) is None
+        )
+        sample = feed.add(time, ["elbow", "shoulder"], [-time, 0.5 * time], [np.nan, 0.25])
+    assert_allclose(sample.rates, [0.25, -1, 170])
+    assert feed.period == pytest.approx(0.005)
+
+
+def test_a_repeated_stamp_is_no_new_sample_and_nan_is_a_fault():
+    robot = load_robot()
+    feed = JointFeed(robot)
+    assert feed.add(1.0, robot.joint_names, [0, 0, 0], [])
+    assert feed.add(1.0, robot.joint_names, [0, 0, 0], []) is None
+    assert feed.add(1.0, robot.joint_names, [0, 0.5, 0], []) is None
+    assert feed.add(0.99, robot.joint_names, [0, 0.5, 0], []) is None
+    with pytest.raises(Fault, match="non-finite value for 'elbow'"):
+        feed.add(2.0, robot.joint_names, [0, np.nan, 0], [])
+
+
+@pytest.mark.parametrize("clock", ["same", "other", "zero"])
+def test_mocap_as_it_really_arrives(clock):
+    """In millimetres with y up, from a marker that sits off the base's origin and is turned."""
+    marker, up = Rotation.from_euler("z", 0.3), Rotation.from_euler("x", -90, degrees=True)
+    feed = MocapFeed(
+        MocapSettings(scale=0.001, up_axis="y", marker_pose=(0.1, 0, 0.2, *marker.as_quat()))
+    )
+    rng, kept = np.random.default_rng(0), 0
+    for index, time in enumerate(np.arange(100, 105, 0.01)):
+        base, place = Rotation.from_matrix(about_z(2 * time)), np.array([0.01 * time, 0.3, 0])
+        turn = (up * base * marker * up.inv()).as_quat() * rng.choice([-1, 1])
+        raw = np.append(1000 * up.apply(place + base.apply([0.1, 0, 0.2])), turn)
+        if index % 100 > 85:
+            raw[:] = 0
+        elif index % 50 == 25:
+            raw[3:] = Rotation.random(random_state=rng).as_quat()
+        pose = feed.add({"same": time, "other": time + 3600, "zero": 0}[clock], raw, now=time)
+        if pose:
+            kept += 1
+            assert pose.time == pytest.approx(time)
+            assert_allclose(pose.position, place, atol=1e-9)
+            assert_allclose(pose.rotation, base.as_matrix(), atol=1e-9)
+    assert kept == 500 - 5 * 14 - 10

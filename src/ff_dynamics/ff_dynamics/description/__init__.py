@@ -1,0 +1,1 @@
+"""What a robot is: its URDF, its drives, its robot file and the presets."""

@@ -1,0 +1,224 @@
+"""A URDF tree on a floating base."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike
+
+from ff_common.arrays import Array, as_vector
+from ff_common.errors import FreefloatError, UnknownNameError
+from ff_common.settings import updated
+from ff_dynamics.description.inertial import Inertial
+from ff_dynamics.description.joint import Joint
+from ff_dynamics.description.pinocchio_model import build_model
+from ff_dynamics.description.urdf import parse_urdf, root_link
+from ff_dynamics.description.urdf_attributes import serialised
+from ff_dynamics.mechanics.rotations import about_z, from_quaternion, turning_up
+
+T = TypeVar("T")
+
+MAX_JOINTS = 64
+_PARALLEL = 1e-3  # rad: lets URDFs write 3.1416 and 1.5708
+
+
+class Robot:
+    """A robot's structure and limits. `load_robot` makes one.
+
+    Joint vectors hold all moving joints in the URDF file's order. `arm` and `wheels` index into
+    them. An instance keeps Pinocchio's scratch data, so each thread needs its own.
+
+    Attributes:
+        urdf: The model as URDF text, after any repairs.
+        joint_names: The moving joints.
+        arm, wheels: Indices of the manipulator joints, of all arms, and of the reaction wheels.
+        lower, upper, effort_limit, rate_limit: Limits per joint; infinite where there is none.
+        planar: Whether the base is held to a plane. That plane is the world's xy plane.
+        base, tip: Link names.
+        tip_chain: The joints from the base to the tip, as indices into the arm.
+        reach: The length of that arm [m], from its first joint.
+    """
+
+    def __init__(
+        self,
+        urdf: str,
+        *,
+        wheels: Sequence[str] | None = None,
+        tip: str | None = None,
+        planar: bool | None = None,
+        sections: Mapping[str, Mapping[str, Any]] | None = None,
+    ) -> None:
+        root = parse_urdf(urdf)
+        self.urdf = urdf
+        self.name = root.get("name", "robot")
+        self.base = root_link(root).attrib["name"]
+        self.sections = dict(sections or {})
+        self.inertials = {link.attrib["name"]: Inertial.read(link) for link in root.findall("link")}
+        every_joint = [Joint.read(element) for element in root.findall("joint")]
+        self._joint_above = {joint.child: joint for joint in every_joint}
+        self.joints = tuple(joint for joint in every_joint if joint.kind != "fixed")
+        if not 0 < len(self.joints) <= MAX_JOINTS:
+            raise FreefloatError(f"has {len(self.joints)} moving joints; 1 to {MAX_JOINTS} work.")
+        self.joint_names = tuple(joint.name for joint in self.joints)
+        self.lower = np.array([joint.lower for joint in self.joints])
+        self.upper = np.array([joint.upper for joint in self.joints])
+        self.effort_limit = np.array([joint.effort for joint in self.joints])
+        self.rate_limit = np.array([joint.velocity for joint in self.joints])
+
+        self.model = build_model(self.inertials, every_joint)
+        self.data = self.model.createData()
+        self.joint_ids = [self.model.getJointId(name) for name in self.joint_names]
+        self.velocity_index = np.array([self.model.idx_vs[i] for i in self.joint_ids])
+        self.joint_selection = np.eye(self.model.nv)[:, self.velocity_index]
+        self._neutral, self._slots = pin.neutral(self.model), self.velocity_index + 1
+        self.at_rest = np.zeros(self.model.nv)
+
+        if wheels is None:
+            wheels = [name for name in self.joint_names if "wheel" in name.lower()]
+        self.wheels = np.array(sorted({self.joint_index(name) for name in wheels}), dtype=int)
+        self.arm = np.setdiff1d(np.arange(len(self.joints)), self.wheels)
+        self.arm_names = tuple(self.joint_names[i] for i in self.arm)
+        self.wheel_names = tuple(self.joint_names[i] for i in self.wheels)
+        self.tip = tip or max(self.inertials, key=self._arm_length)
+        self.tip_frame = self.frame_of(self.tip)
+        moving = [joint.name for joint in self.chain_to(self.tip) if joint.name in self.arm_names]
+        self.tip_chain = np.array([self.arm_names.index(name) for name in moving], dtype=int)
+        self.reach = self._arm_length(self.tip)[1] or 1.0
+
+        normal = self._common_axis()
+        if planar and normal is None:
+            normal = np.array([0.0, 0.0, 1.0])
+        self.planar = normal is not None if planar is None else planar
+        self.level = turning_up(normal) if normal is not None and self.planar else np.eye(3)
+        self.free_axes = [0, 1, 5] if self.planar else [0, 1, 2, 3, 4, 5]
+        self.base_freedom = np.kron(np.eye(2), self.level.T)[:, self.free_axes]
+        self.turning_axes = self.level.T[:, 2:] if self.planar else np.eye(3)
+        self._check_masses()
+
+    def joint_index(self, name: str) -> int:
+        """Where a joint stands in joint vectors."""
+        if name not in self.joint_names:
+            raise UnknownNameError("joint", name, self.joint_names, "This robot")
+        return self.joint_names.index(name)
+
+    def frame_of(self, link: str) -> int:
+        """Pinocchio's frame index of a link."""
+        if link not in self.inertials:
+            raise UnknownNameError("link", link, self.inertials, "This robot")
+        return int(self.model.getFrameId(link, pin.FrameType.BODY))
+
+    def chain_to(self, link: str) -> list[Joint]:
+        """The joints from the base to a link, fixed ones included."""
+        chain = []
+        while link in self._joint_above:
+            chain.append(self._joint_above[link])
+            link = chain[-1].parent
+        return chain[::-1]
+
+    def coordinates(self, positions: Array) -> Array:
+        """Pinocchio's configuration vector, with the base at the origin."""
+        coordinates = self._neutral.copy()
+        coordinates[self._slots] = positions
+        return coordinates
+
+    def with_wheels(self, arm_values: Array, wheel_values: ArrayLike = 0.0) -> Array:
+        """A vector for all moving joints, or a stack of them, from the arm's and the wheels'."""
+        values = np.empty((*arm_values.shape[:-1], len(self.joints)))
+        values[..., self.arm], values[..., self.wheels] = arm_values, wheel_values
+        return values
+
+    def sampling_range(self) -> tuple[Array, Array]:
+        """The joint limits, cut down to one turn where they span more."""
+        middle = np.clip(0.0, self.lower, self.upper)
+        lower = np.maximum(self.lower, np.minimum(middle - np.pi, self.upper - 2 * np.pi))
+        return lower, np.minimum(self.upper, lower + 2 * np.pi)
+
+    def from_degrees(self, values: ArrayLike, name: str) -> Array:
+        """Arm positions from a user's degrees, checked. Sliding joints are given in metres."""
+        turning = np.array([self.joints[i].kind != "prismatic" for i in self.arm])
+        given = as_vector(values, len(self.arm), name)
+        positions = np.where(turning, np.radians(given), given)
+        self.check_range(positions, name)
+        return positions
+
+    def check_range(self, arm_positions: Array, name: str, slack: float = 0.0) -> None:
+        """Refuse arm positions, shape (a,) or (T, a), that pass a limit by more than `slack`."""
+        for index, values in zip(self.arm, np.atleast_2d(arm_positions).T, strict=True):
+            joint = self.joints[index]
+            for value in (values.min(), values.max()):
+                if not joint.lower - slack - 1e-6 <= value <= joint.upper + slack + 1e-6:
+                    raise FreefloatError(
+                        f"{name} takes '{joint.name}' to {value:.4g} rad, outside its limits, "
+                        f"{joint.lower:g} to {joint.upper:g}."
+                    )
+
+    def rotation_at(self, yaw: float) -> Array:
+        """Rotation from base to world of a level base with heading `yaw` [rad]."""
+        return about_z(yaw) @ self.level
+
+    def pose_from(self, values: Sequence[float], name: str) -> tuple[Array, Array]:
+        """The base's place and rotation from (x, y, yaw), (x, y, z, qx, qy, qz, qw) or ()."""
+        if not values:
+            return np.zeros(3), self.level
+        pose = as_vector(values, 3 if self.planar else 7, name)
+        if self.planar:
+            return np.append(pose[:2], 0.0), self.rotation_at(pose[2])
+        return pose[:3], from_quaternion(pose[3:])
+
+    def momentum_vector(self, momentum: ArrayLike) -> Array:
+        """Angular momentum in the world, shape (3,). For a planar robot one number will do."""
+        if np.size(momentum) == 1 and (self.planar or not np.any(momentum)):
+            return np.array([0.0, 0.0, as_vector(momentum, 1, "momentum")[0]])
+        return as_vector(momentum, 3, "momentum")
+
+    def settings(self, section: str, defaults: T) -> T:
+        """`defaults`, changed by one section of the robot's YAML file."""
+        return updated(defaults, self.sections.get(section, {}), f"{section}.")
+
+    def with_inertials(self, inertials: Mapping[str, Inertial]) -> "Robot":
+        """The same robot with other inertials for some links."""
+        root = parse_urdf(self.urdf)
+        for link in root.findall("link"):
+            if link.attrib["name"] in inertials:
+                inertials[link.attrib["name"]].write(link)
+        return self.with_urdf(serialised(root))
+
+    def with_urdf(self, urdf: str) -> "Robot":
+        """Another model with this robot's wheels, tip and settings."""
+        return Robot(
+            urdf,
+            wheels=self.wheel_names,
+            tip=self.tip,
+            planar=self.planar,
+            sections=self.sections,
+        )
+
+    def _arm_length(self, link: str) -> tuple[bool, float, int]:
+        """Whether an arm moves the link, its distance along that arm, and its depth."""
+        chain = self.chain_to(link)
+        moving = [index for index, joint in enumerate(chain) if joint.kind != "fixed"]
+        if not moving or any(joint.name in self.wheel_names for joint in chain):
+            return False, 0.0, -len(chain)
+        length = sum(np.linalg.norm(joint.offset) for joint in chain[moving[0] + 1 :])
+        return True, round(float(length), 9), len(chain)
+
+    def _common_axis(self) -> Array | None:
+        """The normal, in the base frame, of the plane that all joints move in, if there is one."""
+        jacobian = pin.computeJointJacobians(self.model, self.data, self._neutral)[:, 6:]
+        turns = np.linalg.norm(jacobian[3:], axis=0) > 0.5
+        axes = jacobian[3:, turns].T
+        normal = axes[0] if len(axes) else np.array([0.0, 0.0, 1.0])
+        normal = normal * np.sign(normal[np.argmax(np.abs(normal))])
+        tilts = np.concatenate([np.cross(axes, normal).ravel(), normal @ jacobian[:3, ~turns]])
+        return normal if np.abs(tilts).max() < _PARALLEL else None
+
+    def _check_masses(self) -> None:
+        if self.model.inertias[1].mass <= 0:
+            raise FreefloatError(f"base link '{self.base}' has no mass, so it cannot float.")
+        # A generic posture: massless links can line up two axes at zero angles.
+        positions = 0.3 + 0.1 * np.arange(len(self.joints))
+        inertia = pin.crba(self.model, self.data, self.coordinates(positions))
+        for name, index in zip(self.joint_names, self.velocity_index, strict=True):
+            if inertia[index, index] <= 0:
+                raise FreefloatError(f"joint '{name}' moves nothing that has inertia about it.")

@@ -1,0 +1,1 @@
+"""The kinematics and dynamics of a robot on a floating base."""

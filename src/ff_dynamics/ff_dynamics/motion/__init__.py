@@ -1,0 +1,1 @@
+"""Motion over time: trajectories, their tables, and joint samples as they arrive."""

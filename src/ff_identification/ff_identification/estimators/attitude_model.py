@@ -1,0 +1,97 @@
+"""How the base should have turned, given the encoders: the model behind the output error.
+
+    D δθ = Rᵀ h δt − Dq δq,        h = h₀ − b θ + b_t ∫ (c − p) × dp
+
+θ is the base's turn, p its place and c the mass centre. Viscous drag acts on both the turn (b) and
+the travel (b_t) of the base. Only increments of the encoders enter; nothing is differentiated.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_identification.estimators.segments import Segment, integral, interpolate
+from ff_identification.parameters.barycentric import Axes, cross
+from ff_identification.parameters.regressor import Regressor
+
+LOG_UNKNOWNS = 3
+"""Each log has its own latency [s], turning drag b [N m s] and travel drag b_t [N s/m]."""
+
+
+class IndefiniteError(Exception):
+    """The parameters give the robot an inertia that is not positive."""
+
+
+@dataclass
+class AttitudeModel:
+    """One segment, with its own unknowns: the offset of θ, and h₀ [N m s], each of shape (r,)."""
+
+    regressor: Regressor
+    segment: Segment
+    own: Array
+    keep_axes: bool = True
+    travel: Array | None = None
+    """∫ (c − p) × dp at the poses [m²], shape (N, r), once the mass centre is known."""
+    _axes: Axes | None = field(default=None, repr=False)
+
+    @property
+    def axes(self) -> Axes:
+        """At the middle of each step between joint samples, with the step's increments."""
+        positions = self.segment.positions
+        axes = self._axes or self.regressor.geometry.axes(
+            (positions[1:] + positions[:-1]) / 2, np.diff(positions, axis=0)
+        )
+        self._axes = axes if self.keep_axes else None
+        return axes
+
+    def residual(
+        self, parameters: Array, of_log: Array, jacobian: bool = False
+    ) -> tuple[Array, Array]:
+        """Measured less predicted θ [rad], shape (N, r), and the prediction's Jacobian.
+
+        The Jacobian's columns are the own unknowns, those of the log, and π. It is empty unless
+        asked for.
+        """
+        segment, axes = self.segment, self.axes
+        latency, offset, start_momentum = of_log[0], *np.split(self.own, 2)
+        step = np.diff(segment.times)[:, None]
+        seen_at = (segment.times[1:] + segment.times[:-1]) / 2 + latency
+        to_world = segment.to_world(seen_at)
+        travel = np.zeros_like(segment.turned) if self.travel is None else self.travel
+        drags = interpolate(seen_at, segment.pose_times, np.stack([-segment.turned, travel], -1))
+        momentum = start_momentum + drags @ of_log[1:]
+
+        locked, coupled = self.regressor.momentum_terms(axes, parameters)
+        inverse = _inverse(locked)
+        turn = _times(inverse, _times(to_world.swapaxes(1, 2), momentum * step) - coupled)
+        world_turn = _times(to_world, turn)
+        angles, taken_at = integral(world_turn), segment.pose_times - latency
+        residual = segment.turned - offset - interpolate(taken_at, segment.times, angles)
+        if not jacobian:
+            return residual, np.empty(0)
+
+        size = len(offset)
+        response = to_world @ inverse
+        per_momentum = response @ to_world.swapaxes(1, 2) * step[..., None]
+        late = cross(momentum, world_turn / step) if size == 3 else 0 * momentum
+        causes = np.concatenate(
+            [np.tile(np.eye(size), (len(step), 1, 1)), late[..., None], drags], -1
+        )
+        steps = [per_momentum @ causes, -response @ self.regressor.columns(axes, turn)]
+        columns = interpolate(taken_at, segment.times, integral(np.concatenate(steps, axis=-1)))
+        half = 2 * float(np.median(step))
+        ahead, behind = (interpolate(taken_at + s, segment.times, angles) for s in (half, -half))
+        columns[..., size] -= (ahead - behind) / (2 * half)
+        return residual, np.concatenate([np.tile(np.eye(size), (len(residual), 1, 1)), columns], -1)
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.einsum("tij,tj->ti", matrices, vectors)
+
+
+def _inverse(locked: Array) -> Array:
+    planar = locked.shape[1] == 1
+    if not (locked if planar else np.linalg.eigvalsh(locked[::10])).min() > 0:
+        raise IndefiniteError
+    return 1 / locked if planar else np.linalg.inv(locked)

@@ -1,0 +1,89 @@
+"""Finds what the model cannot explain in a converged fit: wild poses, and bumps of the base."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from ff_common.arrays import Array
+from ff_identification.estimators.attitude_model import AttitudeModel
+from ff_identification.estimators.output_error import OutputError
+from ff_identification.estimators.segments import Segment, interpolate
+
+_WILD = 7.0  # standard deviations
+_LAG = 0.15  # s on either side of a bump over which the rate is compared, and which is cut out
+_SMALLEST_BUMP = 1e-3  # rad/s
+_MOST_BUMPS = 5
+
+
+def drop_outliers(fit: OutputError) -> int:
+    """Remove poses that stand out from their neighbours' residuals. Returns how many."""
+    dropped = 0
+    for index, residual in enumerate(fit.residuals()):
+        middle = np.column_stack([median_filter(axis, 11, mode="mirror") for axis in residual.T])
+        scatter = 1.05 * np.median(np.abs(np.diff(residual, axis=0)), axis=0)
+        tame = (np.abs(residual - middle) <= np.maximum(_WILD * scatter, 1e-4)).all(axis=1)
+        segment = fit.models[index].segment.with_poses(tame)
+        if not tame.all() and segment.is_usable:
+            fit.models[index] = part_of(fit, fit.models[index], segment)
+            dropped += int((~tame).sum())
+    return dropped
+
+
+def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]]:
+    """The fit with a fresh momentum after each bump, and the bumps' logs and times [s].
+
+    A bump is a kink in the residual. A cut stays only if it takes a third off the residual, which
+    backlash and other errors of the model never do.
+    """
+    bumps: list[tuple[int, float]] = []
+    for _ in range(_MOST_BUMPS):
+        residuals = fit.residuals()
+        kinks = [_kink(m.segment, r) for m, r in zip(fit.models, residuals, strict=True)]
+        index = int(np.argmax([size for size, _ in kinks]))
+        size, time = kinks[index]
+        if size < _SMALLEST_BUMP:
+            break
+        model = fit.models[index]
+        sides = (
+            model.segment.between(-np.inf, time - _LAG),
+            model.segment.between(time + _LAG, np.inf),
+        )
+        parts = [part_of(fit, model, side) for side in sides if side.is_usable]
+        if not parts:
+            break
+        trial = fit.with_models(fit.models[:index] + parts + fit.models[index + 1 :])
+        trial.converge(weighted=False)
+        if rms(trial.residuals()[index : index + len(parts)]) > rms([residuals[index]]) * 2 / 3:
+            break
+        fit = trial
+        bumps.append((model.segment.log, time))
+    return fit, sorted(bumps)
+
+
+def part_of(fit: OutputError, model: AttitudeModel, segment: Segment) -> AttitudeModel:
+    """A model of a part of a segment, which starts out with the same prediction."""
+    whole, of_log = model.segment, fit.of_logs[segment.log]
+    rows = np.searchsorted(whole.pose_times, segment.pose_times)
+    travel = None if model.travel is None else model.travel[rows]
+    offset, momentum = np.split(model.own, 2)
+    own = np.concatenate([offset, momentum - of_log[1] * whole.turned[rows[0]]])
+    part = replace(model, segment=segment, own=own, travel=travel, _axes=None)
+    before = model.residual(fit.parameters, of_log)[0][rows[0]]
+    own[: len(offset)] += part.residual(fit.parameters, of_log)[0][0] - before
+    return part
+
+
+def rms(residuals: list[Array]) -> float:
+    """The root mean square length of residuals of shape (N, r)."""
+    return float(np.sqrt(np.mean(np.sum(np.concatenate(residuals) ** 2, axis=1))))
+
+
+def _kink(segment: Segment, residual: Array) -> tuple[float, float]:
+    """The largest change of the residual's slope [rad/s], if it stands out, and its time [s]."""
+    times = segment.pose_times
+    inside = (times > times[0] + _LAG) & (times < times[-1] - _LAG)
+    ahead, behind = (interpolate(times[inside] + lag, times, residual) for lag in (_LAG, -_LAG))
+    change = np.linalg.norm(ahead + behind - 2 * residual[inside], axis=1) / _LAG
+    peak = int(np.argmax(change))
+    return float(change[peak] * (change[peak] > 7 * np.median(change))), float(times[inside][peak])

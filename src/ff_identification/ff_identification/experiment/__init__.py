@@ -1,0 +1,1 @@
+"""What the robot does to be identified, and how that is recorded."""

@@ -1,0 +1,1 @@
+"""What can be identified, and the physical robot that has those values."""

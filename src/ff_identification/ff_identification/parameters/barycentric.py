@@ -1,0 +1,140 @@
+"""A robot's mass distribution in the form in which its momentum is linear.
+
+Every mass point lies at x = Σ_a F_a s_a in the base frame. The F_a are the axes of all bodies
+(and, for a sliding joint, its travel), and depend on the joints alone. The s_a are constant: the
+point's coordinates in its own body, and each ancestor's offset to the next joint. With s̄ the
+mass-weighted mean of s, and K = ∫ (s − s̄)(s − s̄)ᵀ dm,
+
+    mass centre = Σ_a F_a s̄_a        angular momentum = Σ_ab K_ab F_a × Ḟ_b.
+
+The blocks of K are the barycentric inertias and products of Papadopoulos & Dubowsky (1991). A wheel
+counts as a fixed part of the body that carries it, plus a known spin momentum.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
+from ff_dynamics import Robot
+
+
+class Axes(NamedTuple):
+    """Along a motion, in the base frame. With increments for rates, all rates are increments."""
+
+    directions: Array
+    """F, shape (m, T, 3)."""
+    rates: Array
+    """Ḟ relative to the base, shape (m, T, 3)."""
+    wheel_momentum: Array
+    """Of the wheels' spin relative to their bodies, shape (T, 3)."""
+
+
+class Barycentric:
+    """The geometry of a robot, which is known. Bodies are the base and each arm joint's child."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot, model = robot, robot.model
+        self._joints = sorted(robot.arm.tolist(), key=robot.joint_ids.__getitem__)
+        self.bodies = [robot.base, *(robot.joints[index].child for index in self._joints)]
+        self._body_of = {1: 0} | {robot.joint_ids[j]: b for b, j in enumerate(self._joints, 1)}
+        if any(model.parents[number] not in self._body_of for number in robot.joint_ids):
+            raise FreefloatError(
+                "A wheel carries another moving joint, so it is no reaction wheel."
+            )
+        sliding = [index for index in self._joints if robot.joints[index].kind == "prismatic"]
+        self._slide = {index: 3 * len(self.bodies) + k for k, index in enumerate(sliding)}
+        self.labels = [(body, axis) for body in self.bodies for axis in "xyz"]
+        self.labels += [(robot.joints[index].child, "travel") for index in sliding]
+        self.size = len(self.labels)
+        self._embeddings = self._embed_links()
+        self.wheel_inertias = np.array([self._spin_inertia(index) for index in robot.wheels])
+
+    def axes(self, positions: Array, rates: Array) -> Axes:
+        """F and its rate at joint positions and rates of shape (T, n)."""
+        robot, count = self.robot, len(positions)
+        directions, moving = np.zeros((2, self.size, count, 3))
+        directions[:3] = np.eye(3)[:, None]
+        spins = [np.zeros((count, 3))]
+        for body, index in enumerate(self._joints, 1):
+            parent, placement = self._mount(index)
+            fixed = np.tensordot(placement.rotation.T, directions[3 * parent : 3 * parent + 3], 1)
+            axis = np.tensordot(robot.joints[index].axis, fixed, 1)
+            position, rate = positions[:, index, None], rates[:, index, None]
+            if index in self._slide:
+                spins.append(spins[parent])
+                directions[self._slide[index]] = position * axis
+                moving[self._slide[index]] = rate * axis + position * cross(spins[-1], axis)
+            else:
+                spins.append(spins[parent] + rate * axis)
+                along = robot.joints[index].axis[:, None, None] * axis
+                fixed = (
+                    along
+                    + np.cos(position) * (fixed - along)
+                    + np.sin(position) * cross(axis, fixed)
+                )
+            directions[3 * body : 3 * body + 3] = fixed
+            moving[3 * body : 3 * body + 3] = cross(spins[-1], fixed)
+        wheel_momentum = np.zeros((count, 3))
+        for index, inertia in zip(robot.wheels, self.wheel_inertias, strict=True):
+            parent, placement = self._mount(index)
+            axis = placement.rotation @ robot.joints[index].axis
+            in_base = np.tensordot(axis, directions[3 * parent : 3 * parent + 3], 1)
+            wheel_momentum += inertia * rates[:, index, None] * in_base
+        return Axes(directions, moving, wheel_momentum)
+
+    def moments(self, pseudo_inertias: Mapping[str, Array]) -> tuple[Array, Array, float]:
+        """K [kg m²], s̄ [m] and the total mass [kg], from each link's pseudo-inertia."""
+        second, first, mass = np.zeros((self.size, self.size)), np.zeros(self.size), 0.0
+        for link, matrix in pseudo_inertias.items():
+            weighted = self._embeddings[link] @ matrix
+            second += weighted @ self._embeddings[link].T
+            first += weighted[:, 3]
+            mass += matrix[3, 3]
+        return second - np.outer(first, first) / mass, first / mass, mass
+
+    def about_mass_centre(self, link: str, mean: Array) -> Array:
+        """E, shape (m, 4), with which a change dP of a link's pseudo-inertia gives dK = E dP Eᵀ."""
+        return self._embeddings[link] - np.outer(mean, [0, 0, 0, 1])
+
+    def _mount(self, index: int) -> tuple[int, pin.SE3]:
+        model, number = self.robot.model, self.robot.joint_ids[index]
+        return self._body_of[model.parents[number]], model.jointPlacements[number]
+
+    def _embed_links(self) -> dict[str, Array]:
+        """For each link, the matrix that gives s from a point (x, y, z, 1) in the link's frame."""
+        robot = self.robot
+        origins = [np.zeros(self.size)]
+        for index in self._joints:
+            parent, placement = self._mount(index)
+            origins.append(origins[parent].copy())
+            origins[-1][3 * parent : 3 * parent + 3] = placement.translation
+            if index in self._slide:
+                origins[-1][self._slide[index]] = 1.0
+        embeddings = {}
+        for link in robot.inertials:
+            frame = robot.model.frames[robot.frame_of(link)]
+            if frame.parentJoint in self._body_of:
+                body, placement = self._body_of[frame.parentJoint], frame.placement
+            else:
+                body, mount = self._mount(robot.joint_ids.index(frame.parentJoint))
+                placement = mount * frame.placement
+            own = np.eye(self.size)[:, 3 * body : 3 * body + 3]
+            embeddings[link] = np.column_stack([own, origins[body]]) @ placement.homogeneous
+        return embeddings
+
+    def _spin_inertia(self, index: int) -> float:
+        axis, body = (
+            self.robot.joints[index].axis,
+            self.robot.model.inertias[self.robot.joint_ids[index]],
+        )
+        return float(axis @ body.matrix()[3:, 3:] @ axis)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """`np.cross` along the last axis, without its overhead."""
+    (ax, ay, az), (bx, by, bz) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)

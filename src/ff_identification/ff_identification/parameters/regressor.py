@@ -1,0 +1,151 @@
+"""The minimal parameters π, found numerically, and the regressor Y with momentum = Y π."""
+
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from ff_common.arrays import Array
+from ff_dynamics import Robot
+from ff_identification.parameters.barycentric import Axes, Barycentric, cross
+
+_PAPER_ORDER = ("01xx", "02xx", "01yx", "02yx", "00xx", "12xx", "11xx", "22xx", "12yx")
+
+
+class Name(NamedTuple):
+    """How a parameter is called. `symbol` is the paper's, for robots of the paper's kind."""
+
+    name: str
+    symbol: str
+    combination: str
+
+
+class Regressor:
+    """Each π is one entry of K (see `barycentric`), plus the entries that no motion tells from it.
+
+    Attributes:
+        prior: The robot's own π [kg m²], shape (k,).
+        groups: For each π, a number that it shares with the others of the same pair of bodies.
+        centre_entries: The entries of s̄ that stand for the mass centre's minimal parameters.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot = robot
+        self.geometry = geometry = Barycentric(robot)
+        self._turning = robot.turning_axes
+        entries = np.array(
+            sorted(combinations_with_replacement(range(geometry.size), 2), key=_priority)
+        )
+        rng = np.random.default_rng(0)
+        count = 40 + len(entries) // 2
+        axes = geometry.axes(*rng.uniform(-3, 3, (2, count, len(robot.joints))))
+        base_rates = rng.normal(size=(count, self._turning.shape[1]))
+        self._entries = entries
+        columns = self.columns(axes, base_rates)
+        chosen, self._combine = _independent(columns.reshape(-1, len(entries)))
+        order = self._paper_order(entries[chosen])
+        self.follows_paper = order is not None
+        if order is not None:
+            chosen, self._combine = chosen[order], self._combine[order]
+        self._all_entries, self._entries = entries, entries[chosen]
+        self.groups = np.unique(self._entries // 3, axis=0, return_inverse=True)[1].ravel()
+        self.names = [self._name(index) for index in range(len(chosen))]
+
+        sliding = robot.base_freedom[:3, : 2 if robot.planar else 3]
+        self.centre_entries, self._combine_centre = _independent(
+            (axes.directions @ sliding).reshape(geometry.size, -1).T
+        )
+        self.prior, self.prior_centre = self.parameters_of(robot)
+
+    def parameters_of(self, robot: Robot) -> tuple[Array, Array]:
+        """π [kg m²] and the mass centre's parameters [m] of a robot with this geometry."""
+        pseudo_inertias = {link: each.pseudo_inertia for link, each in robot.inertials.items()}
+        return self.reduce(*self.geometry.moments(pseudo_inertias)[:2])
+
+    def reduce(self, second: Array, mean: Array) -> tuple[Array, Array]:
+        """The same from K and s̄, or from stacks of their changes."""
+        rows, columns = self._all_entries.T
+        return second[..., rows, columns] @ self._combine.T, mean @ self._combine_centre.T
+
+    def scales(self, parameters: Array) -> Array:
+        """What each π is judged against: the size of its group, as an off-axis term may be zero."""
+        sizes = np.sqrt(np.bincount(self.groups, parameters**2))[self.groups]
+        return np.maximum(sizes, 1e-9 * sizes.max())
+
+    def columns(self, axes: Axes, base_rates: Array) -> Array:
+        """Y, shape (T, r, k), at base rates of shape (T, r) about the base's turning axes."""
+        rates = axes.rates + cross(base_rates @ self._turning.T, axes.directions)
+        # (F_a × Ḟ_b)·u = F_a·(Ḟ_b × u), so the cross products are taken once for each axis.
+        swept = np.stack([rates @ pin.skew(axis) for axis in self._turning.T], axis=-2)
+        result = np.empty((len(self._entries), *base_rates.shape))
+        for index, (a, b) in enumerate(self._entries):
+            result[index] = np.einsum("ti,tri->tr", axes.directions[a], swept[b])
+            if a != b:
+                result[index] += np.einsum("ti,tri->tr", axes.directions[b], swept[a])
+        return np.moveaxis(result, 0, -1)
+
+    def momentum_terms(self, axes: Axes, parameters: Array) -> tuple[Array, Array]:
+        """D, shape (T, r, r), and the momentum Dq q̇ of arm and wheels, shape (T, r)."""
+        second = np.zeros((self.geometry.size,) * 2)
+        rows, columns = self._entries.T
+        second[rows, columns] = second[columns, rows] = parameters
+        used = np.unique(self._entries)
+        weighted = np.tensordot(second[used], axes.directions, 1).transpose(1, 2, 0)
+        spread = weighted @ axes.directions[used].swapaxes(0, 1)
+        locked = np.trace(spread, axis1=1, axis2=2)[:, None, None] * np.eye(3) - spread
+        swirl = weighted @ axes.rates[used].swapaxes(0, 1)
+        coupled = (swirl - swirl.swapaxes(1, 2))[:, [1, 2, 0], [2, 0, 1]] + axes.wheel_momentum
+        return self._turning.T @ locked @ self._turning, coupled @ self._turning
+
+    def centre_names(self) -> list[str]:
+        """The mass centre lies at the sum of these lengths, each along the axis that it names."""
+        return [
+            "centre({}.{})".format(*self.geometry.labels[entry]) for entry in self.centre_entries
+        ]
+
+    def _paper_order(self, entries: Array) -> list[int] | None:
+        keys = [f"{a // 3}{b // 3}{'xyz'[a % 3]}{'xyz'[b % 3]}" for a, b in entries]
+        serial = set(self.robot.arm_names) <= {j.name for j in self.robot.chain_to(self.robot.tip)}
+        if serial and self.geometry.size == 9 and sorted(keys) == sorted(_PAPER_ORDER):
+            return [keys.index(key) for key in _PAPER_ORDER]
+        return None
+
+    def _name(self, index: int) -> Name:
+        labels = self.geometry.labels
+        (first, axis), (second, other) = (labels[entry] for entry in self._entries[index])
+        name = f"moment({first}.{axis}, {second}.{other})"
+        if self.robot.planar and first == second and "travel" not in (axis, other):
+            name = f"inertia({first})"
+        elif self.robot.planar and self.robot.level[2, 2] > 0.999 and axis + other in ("xx", "yx"):
+            name = f"coupling_{'cos' if axis == 'x' else 'sin'}({first}, {second})"
+        terms = [
+            f"{'+' if weight > 0 else '−'} {abs(weight):.4g} ".replace(" 1 ", " ")
+            + "K[{}.{}, {}.{}]".format(*labels[a], *labels[b])
+            for weight, (a, b) in zip(self._combine[index], self._all_entries, strict=True)
+            if abs(weight) > 1e-4
+        ]
+        symbol = f"π{index + 1}" if self.follows_paper else ""
+        return Name(name, symbol, " ".join(terms).removeprefix("+ "))
+
+
+def _priority(entry: tuple[int, int]) -> tuple[int, ...]:
+    """Of entries that act alike, the first names the combination: inertias, then from the base."""
+    a, b = entry
+    return a // 3 != b // 3, a // 3, b // 3, a != b, b % 3, a % 3
+
+
+def _independent(columns: Array) -> tuple[Array, Array]:
+    """The earliest columns that span all, and each column as a combination of them."""
+    basis = np.empty((min(columns.shape), len(columns)))
+    chosen: list[int] = []
+    threshold = 2e-3 * np.linalg.norm(columns, axis=0).max()  # URDFs write 1.57 for a right angle
+    for index, column in enumerate(columns.T):
+        known = basis[: len(chosen)]
+        for _ in range(2):
+            column = column - (known @ column) @ known
+        if (norm := np.linalg.norm(column)) > threshold:
+            basis[len(chosen)] = column / norm
+            chosen.append(index)
+    combine = np.linalg.lstsq(columns[:, chosen], columns, rcond=None)[0]
+    return np.array(chosen), np.where(np.abs(combine) < 1e-10, 0.0, combine)

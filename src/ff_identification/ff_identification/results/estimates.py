@@ -1,0 +1,80 @@
+"""A fit's numbers as named estimates and series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_identification.estimators.disturbances import rms
+from ff_identification.estimators.output_error import OutputError
+from ff_identification.logs import Log
+from ff_identification.parameters.regressor import Regressor
+from ff_identification.results.identification import COVERAGE_FACTOR, Estimate
+
+_SERIES_ROWS = 20_000
+
+
+def parameter_estimates(
+    regressor: Regressor, values: Array, deviations: Array, scale_uncertainty: float
+) -> list[Estimate]:
+    """π. An error in the scale, given in percent, is the same error in each of them."""
+    deviations = np.hypot(deviations, values * scale_uncertainty / 100)
+    numbers = np.column_stack([regressor.prior, values, deviations, regressor.scales(values)])
+    return [
+        Estimate(name, "kg m²", prior, value, deviation, scale, symbol, combination)
+        for (name, symbol, combination), (prior, value, deviation, scale) in zip(
+            regressor.names, numbers.tolist(), strict=True
+        )
+    ]
+
+
+def centre_estimates(regressor: Regressor, values: Array, deviations: Array) -> list[Estimate]:
+    """The mass centre's parameters, judged against a fiftieth of the arm's reach."""
+    rows = zip(regressor.centre_names(), regressor.prior_centre, values, deviations, strict=True)
+    scale = regressor.robot.reach / 50
+    return [Estimate(name, "m", float(a), float(b), float(c), scale) for name, a, b, c in rows]
+
+
+def log_summaries(
+    fit: OutputError, residuals: list[Array], logs: Sequence[Log], spreads: Array | None
+) -> list[dict[str, Any]]:
+    """For each log: how much was used, how well it fits and, with `spreads`, latency and drag."""
+    summaries = []
+    for index, log in enumerate(logs):
+        mine = [i for i, model in enumerate(fit.models) if model.segment.log == index]
+        own = [residuals[i] for i in mine]
+        scatter = np.median(np.abs(np.concatenate([np.diff(each, axis=0) for each in own])), axis=0)
+        summary = {
+            "name": log.name,
+            "seconds": float(np.ptp(log.times)),
+            "seconds_used": float(sum(np.ptp(fit.models[i].segment.pose_times) for i in mine)),
+            "residual_rms_deg": float(np.degrees(rms(own))),
+            "noise_rms_deg": float(np.degrees(1.05 * np.linalg.norm(scatter))),
+        }
+        for column, name in enumerate(("latency", "turning_drag", "travel_drag")):
+            summary[name] = summary[f"{name}_half_width"] = None
+            if spreads is not None and (column < 2 or log.places is not None):
+                summary[name] = float(fit.of_logs[index, column])
+                summary[f"{name}_half_width"] = float(COVERAGE_FACTOR * spreads[index, column])
+        summaries.append(summary)
+    return summaries
+
+
+def series(fit: OutputError, residuals: list[Array]) -> dict[str, Array]:
+    """The columns of `residuals.csv`, thinned for very long logs."""
+    robot, blocks = fit.regressor.robot, []
+    stride = 1 + sum(map(len, residuals)) // _SERIES_ROWS
+    for number, (model, residual) in enumerate(zip(fit.models, residuals, strict=True)):
+        segment = model.segment
+        times = segment.pose_times
+        ids = np.tile([segment.log + 1, number + 1], (len(times), 1))
+        parts = [times, ids, segment.positions_at(times), segment.turned, segment.turned - residual]
+        blocks.append(np.column_stack(parts)[::stride])
+    axes = "z" if robot.planar else "xyz"
+    turns = [f"{kind}_turn_{axis}" for kind in ("measured", "predicted") for axis in axes]
+    return dict(
+        zip(
+            ["time", "log", "segment", *robot.joint_names, *turns], np.vstack(blocks).T, strict=True
+        )
+    )

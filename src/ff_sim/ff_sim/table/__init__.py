@@ -1,0 +1,1 @@
+"""The free-floating robot on its table, with its drives and sensors."""

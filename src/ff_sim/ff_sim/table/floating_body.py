@@ -1,0 +1,119 @@
+"""The full floating-base equations of motion, with no use of momentum conservation."""
+
+import numpy as np
+import pinocchio as pin
+from scipy.linalg import block_diag
+
+from ff_common.arrays import Array
+from ff_common.linear_algebra import solve_positive
+from ff_dynamics import Configuration, Robot, State
+from ff_dynamics.mechanics.rotations import to_quaternion
+
+
+class FloatingBody:
+    """M u̇ + b = f, for the speeds u: the base's free twist coordinates, then the joint rates.
+
+    A motion vector is Pinocchio's configuration followed by u. Anything after that is ignored.
+    """
+
+    def __init__(self, robot: Robot, gravity: Array) -> None:
+        self.robot = robot
+        self.model = robot.model.copy()
+        self.model.gravity = pin.Motion(gravity, np.zeros(3))
+        # The table can be had as endless inertia along what it forbids, if those are the base's own
+        # axes. That allows the articulated-body algorithm, which is much the faster.
+        forbidden = np.flatnonzero(np.abs(robot.base_freedom).max(axis=1) < 1e-12)
+        self._articulated = len(forbidden) + len(robot.free_axes) == 6
+        self.model.armature = 1e20 * np.isin(np.arange(self.model.nv), forbidden)
+        self.data = self.model.createData()
+        self.base_speeds = len(robot.free_axes)
+        self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(robot.joints))
+        self._turns = np.array([0.0, 0.0, 1.0]) if robot.planar else np.ones(3)
+        self._slots = robot.velocity_index + 1
+        self._freedom = block_diag(robot.base_freedom, robot.joint_selection[6:])
+
+    def motion_of(self, state: State) -> Array:
+        """The motion vector of a reduced state."""
+        rotation = state.rotation_base_to_world
+        coordinates = state.configuration.coordinates.copy()
+        coordinates[:7] = *state.base_position, *to_quaternion(rotation)
+        velocity = state.velocity.copy()
+        velocity[:3] += state.mass_centre_velocity @ rotation
+        return np.concatenate([coordinates, velocity @ self._freedom])
+
+    def state_of(self, motion: Array) -> State:
+        """The reduced state of a motion vector, with the momentum that it really has."""
+        momentum = pin.computeCentroidalMomentum(self.model, self.data, *self._split(motion))
+        return State(
+            Configuration(self.robot, self.positions(motion)),
+            self.rates(motion),
+            self.rotation(motion),
+            momentum.angular * self._turns,
+            self.data.com[0].copy(),
+            self.data.vcom[0].copy(),
+        )
+
+    def positions(self, motion: Array) -> Array:
+        """Joint positions [rad]."""
+        return motion.take(self._slots)
+
+    def rates(self, motion: Array) -> Array:
+        """Joint rates [rad/s]."""
+        return motion[self.speeds][self.base_speeds :].copy()
+
+    def rotation(self, motion: Array) -> Array:
+        """Rotation from base to world."""
+        return pin.Quaternion(motion[3:7]).toRotationMatrix()
+
+    def energy(self, motion: Array) -> float:
+        """Kinetic energy [J]."""
+        return float(pin.computeKineticEnergy(self.model, self.data, *self._split(motion)))
+
+    def terms(self, motion: Array) -> tuple[Array, Array]:
+        """M and b."""
+        return self._terms(*self._split(motion))
+
+    def tip_force(self, motion: Array, wrench: Array) -> Array:
+        """The generalized force of a wrench on the tip, given in the world."""
+        aligned = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+        jacobian = pin.computeFrameJacobian(
+            self.model, self.data, self._split(motion)[0], self.robot.tip_frame, aligned
+        )
+        return wrench @ jacobian @ self._freedom
+
+    def derivative(self, motion: Array, force: Array) -> Array:
+        """Rate of the motion vector under the generalized force f."""
+        coordinates, velocity = self._split(motion)
+        if not self._articulated:
+            inertia, bias = self._terms(coordinates, velocity)
+            acceleration = solve_positive(inertia, force - bias)
+        else:
+            acceleration = pin.aba(
+                self.model, self.data, coordinates, velocity, self._freedom.dot(force)
+            ).dot(self._freedom)
+        return np.concatenate([_pose_rate(coordinates, velocity), velocity[6:], acceleration])
+
+    def _split(self, motion: Array) -> tuple[Array, Array]:
+        return motion[: self.speeds.start], self._freedom.dot(motion[self.speeds])
+
+    def _terms(self, coordinates: Array, velocity: Array) -> tuple[Array, Array]:
+        inertia = pin.crba(self.model, self.data, coordinates)
+        bias = pin.nonLinearEffects(self.model, self.data, coordinates, velocity)
+        return self._freedom.T.dot(inertia).dot(self._freedom), bias.dot(self._freedom)
+
+
+def _pose_rate(coordinates: Array, velocity: Array) -> tuple[float, ...]:
+    """Of the base's place and quaternion. Plain floats are much faster here than arrays."""
+    x, y, z, w = coordinates[3:7].tolist()
+    vx, vy, vz, p, q, r = velocity[:6].tolist()
+    twice = 2 / (x * x + y * y + z * z + w * w)
+    cx, cy, cz = twice * (y * vz - z * vy), twice * (z * vx - x * vz), twice * (x * vy - y * vx)
+    return (
+        vx + w * cx + y * cz - z * cy,
+        vy + w * cy + z * cx - x * cz,
+        vz + w * cz + x * cy - y * cx,
+        (w * p + y * r - z * q) / 2,
+        (w * q + z * p - x * r) / 2,
+        (w * r + x * q - y * p) / 2,
+        -(x * p + y * q + z * r) / 2,
+    )
