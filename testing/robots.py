@@ -127,6 +127,7 @@ class Mujoco:
                 base.add_joint(type=kind, axis=axis)
         else:
             base.add_freejoint()
+        self.extend(spec)
         self.model = spec.compile()
         self.model.opt.gravity[:] = 0
         self.model.opt.timestep = step
@@ -137,6 +138,9 @@ class Mujoco:
         self.qpos = [self.model.joint(name).qposadr[0] for name in robot.joint_names]
         self.dofs = [self.model.joint(name).dofadr[0] for name in robot.joint_names]
         mujoco.mj_forward(self.model, self.data)
+
+    def extend(self, spec):
+        """A subclass may add to the model before it is compiled."""
 
     def set(self, state):
         data, rotation = self.data, state.rotation_base_to_world

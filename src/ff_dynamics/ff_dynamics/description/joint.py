@@ -17,7 +17,7 @@ UNLIMITED = 1e9
 
 @dataclass(frozen=True)
 class Joint:
-    """Placement in the parent link, unit axis, limits (infinite where absent) and friction."""
+    """Placement in the parent link, unit axis, and limits (infinite where absent)."""
 
     name: str
     kind: str
@@ -30,8 +30,6 @@ class Joint:
     upper: float
     effort: float
     velocity: float
-    damping: float
-    friction: float
 
     @classmethod
     def read(cls, element: ET.Element) -> "Joint":
@@ -66,8 +64,6 @@ class Joint:
             upper,
             number("limit", "effort", math.inf),
             number("limit", "velocity", math.inf),
-            abs(number("dynamics", "damping", 0.0)),
-            abs(number("dynamics", "friction", 0.0)),
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ff_common.errors import FileError, FreefloatError, UnknownNameError
 from ff_common.files import read_yaml
 from ff_common.settings import Setting
+from ff_dynamics.description.drive import Drive, read_drives
 from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.robot import Robot
 from ff_dynamics.description.urdf import read_urdf
@@ -19,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 PRESETS = {path.stem: path for path in sorted((Path(__file__).parent / "presets").glob("*.yaml"))}
 SECTIONS = ("carrier", "controller", "experiment", "mocap", "sim", "thrusters")
-_MAPPINGS = ("xacro_args", *SECTIONS)
+_MAPPINGS = ("xacro_args", "drives", "intervals_95", *SECTIONS)
 _KEYS = ("robot", "wheels", "tip", "planar", *_MAPPINGS)
 
 
@@ -43,6 +44,7 @@ def load_robot(
             wheels=options.get("wheels"),
             tip=options.get("tip"),
             planar=options.get("planar"),
+            drives=_drives(dict(read_drives(root)), options["drives"]),
             sections={name: options[name] for name in SECTIONS if options[name]},
         )
     except FreefloatError as error:
@@ -78,8 +80,21 @@ def _resolve(path: Path, seen: tuple[Path, ...]) -> tuple[Path, dict[str, Any]]:
         raise FileError(path, str(error)) from None
     model, options = _resolve(inner, (*seen, path.resolve()))
     for key, value in content.items():
-        options[key] = options[key] | (value or {}) if key in _MAPPINGS else value
+        if key == "drives":  # Each file's changes apply in turn, key by key.
+            options[key] = [*options[key], *(value or {}).items()]
+        else:
+            options[key] = options[key] | (value or {}) if key in _MAPPINGS else value
     return model, options
+
+
+def _drives(drives: dict[str, Drive], changes: list[tuple[Any, Any]]) -> dict[str, Drive]:
+    for name, values in changes:
+        if str(name) not in drives:
+            raise UnknownNameError("joint for drives named", name, drives, "This robot")
+        if not isinstance(values, dict | None):
+            raise FreefloatError(f"'drives.{name}' must hold 'name: value' lines.")
+        drives[str(name)] = drives[str(name)].changed(values or {}, f"drives.{name}.")
+    return drives
 
 
 def _check(content: dict[str, Any]) -> None:

@@ -3,8 +3,10 @@
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pinocchio as pin
 
+from ff_dynamics.description.drive import Drive
 from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.joint import UNLIMITED, Joint
 from ff_dynamics.description.urdf_attributes import text_of
@@ -36,3 +38,20 @@ def build_model(inertials: Mapping[str, Inertial], joints: Iterable[Joint]) -> p
     model = pin.buildModelFromXML(document, pin.JointModelFreeFlyer(), _BASE_JOINT)
     model.gravity = pin.Motion.Zero()
     return model
+
+
+def add_rotor(model: pin.Model, joint: Joint, drive: Drive) -> None:
+    """Give a joint its rotor, exactly, without a further body.
+
+    On a parent that turns at ω about the joint's axis a, the rotor adds N I ω q̇ + N² I q̇²/2 to
+    the kinetic energy. So does moving the inertia N I aaᵀ from the parent to the child, with an
+    armature of N² I − N I. A sliding joint's rotor has no known axis, and adds only its armature.
+    """
+    number = model.getJointId(joint.name)
+    spin = drive.spin * (joint.kind != "prismatic")
+    in_parent = model.jointPlacements[number].rotation @ joint.axis
+    for body, axis, sign in ((number, joint.axis, 1), (model.parents[number], in_parent, -1)):
+        old = model.inertias[body]
+        moved = old.inertia + sign * spin * np.outer(axis, axis)
+        model.inertias[body] = pin.Inertia(old.mass, old.lever, moved)
+    model.armature[model.idx_vs[number]] = drive.armature - spin

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from ff_common.arrays import Array, as_vector
 from ff_common.errors import FreefloatError, UnknownNameError
 from ff_common.settings import updated
+from ff_dynamics.description.drive import Drive, read_drives
 from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.joint import Joint
-from ff_dynamics.description.pinocchio_model import build_model
+from ff_dynamics.description.pinocchio_model import add_rotor, build_model
 from ff_dynamics.description.urdf import parse_urdf, root_link
 from ff_dynamics.description.urdf_attributes import serialised
 from ff_dynamics.mechanics.rotations import about_z, from_quaternion, turning_up
@@ -34,6 +35,7 @@ class Robot:
         joint_names: The moving joints.
         arm, wheels: Indices of the manipulator joints, of all arms, and of the reaction wheels.
         lower, upper, effort_limit, rate_limit: Limits per joint; infinite where there is none.
+        drives: Each moving joint's `Drive`: the URDF's, unless another is given by its name.
         planar: Whether the base is held to a plane. That plane is the world's xy plane.
         base, tip: Link names.
         tip_chain: The joints from the base to the tip, as indices into the arm.
@@ -47,6 +49,7 @@ class Robot:
         wheels: Sequence[str] | None = None,
         tip: str | None = None,
         planar: bool | None = None,
+        drives: Mapping[str, Drive] | None = None,
         sections: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         root = parse_urdf(urdf)
@@ -67,6 +70,12 @@ class Robot:
         self.rate_limit = np.array([joint.velocity for joint in self.joints])
 
         self.model = build_model(self.inertials, every_joint)
+        described = dict(read_drives(root)) | dict(drives or {})
+        self.drives = tuple(described[name] for name in sorted(described, key=self.joint_index))
+        for joint, drive in zip(self.joints, self.drives, strict=True):
+            add_rotor(self.model, joint, drive)
+        self.coulomb_friction = np.array([drive.coulomb_friction for drive in self.drives])
+        self.viscous_friction = np.array([drive.viscous_friction for drive in self.drives])
         self.data = self.model.createData()
         self.joint_ids = [self.model.getJointId(name) for name in self.joint_names]
         self.velocity_index = np.array([self.model.idx_vs[i] for i in self.joint_ids])
@@ -184,13 +193,18 @@ class Robot:
                 inertials[link.attrib["name"]].write(link)
         return self.with_urdf(serialised(root))
 
-    def with_urdf(self, urdf: str) -> "Robot":
-        """Another model with this robot's wheels, tip and settings."""
+    def with_drives(self, drives: Mapping[str, Drive]) -> "Robot":
+        """The same robot with other drives for some joints, by their names."""
+        return self.with_urdf(self.urdf, drives)
+
+    def with_urdf(self, urdf: str, drives: Mapping[str, Drive] | None = None) -> "Robot":
+        """Another model with this robot's wheels, tip, drives and settings."""
         return Robot(
             urdf,
             wheels=self.wheel_names,
             tip=self.tip,
             planar=self.planar,
+            drives=dict(zip(self.joint_names, self.drives, strict=True)) | dict(drives or {}),
             sections=self.sections,
         )
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ff_common.errors import FileError, FreefloatError
 from ff_common.files import read_text
 from ff_dynamics.description.joint import linked
+from ff_dynamics.description.urdf_attributes import DRAKE
 
 MAX_LINKS = 500
 _COMMENT = r"(?s:<!--.*?-->)"
@@ -16,7 +17,7 @@ _COMMENT = r"(?s:<!--.*?-->)"
 
 def read_urdf(path: Path, xacro_args: Mapping[str, str]) -> ET.Element:
     """The `<robot>` element of a file, with xacro expanded."""
-    text = read_text(path, comment=_COMMENT)
+    text = _declaring_drake(read_text(path, comment=_COMMENT))
     if path.suffix == ".xacro" or "<xacro:" in re.sub(_COMMENT, "", text):
         text = _expand(path, text, xacro_args)
     try:
@@ -47,6 +48,14 @@ def root_link(root: ET.Element) -> ET.Element:
         names = ", ".join(link.attrib["name"] for link in roots) or "none, its joints form a loop"
         raise FreefloatError(f"needs exactly one root link, but has: {names}.")
     return roots[0]
+
+
+def _declaring_drake(text: str) -> str:
+    """Drake's files use its prefix with any namespace, or with none, which XML forbids."""
+    if "drake:" not in text:
+        return text
+    text = re.sub(r"""\sxmlns:drake\s*=\s*("[^"]*"|'[^']*')""", "", text)
+    return re.sub(r"<robot(?=[\s>])", f'<robot xmlns:drake="{DRAKE}"', text)
 
 
 def _expand(path: Path, text: str, arguments: Mapping[str, str]) -> str:

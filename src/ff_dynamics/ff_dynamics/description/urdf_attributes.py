@@ -8,6 +8,11 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 
+DRAKE = "http://drake.mit.edu"
+"""The XML namespace of Drake's tags, which Drake itself knows by their prefix alone."""
+
+ET.register_namespace("drake", DRAKE)
+
 
 def numbers(
     parent: ET.Element,
@@ -33,6 +38,7 @@ def numbers(
         or np.isnan(values).any()
         or (tag != "limit" and np.isinf(values).any())
     ):
+        tag = tag.replace(f"{{{DRAKE}}}", "drake:")
         wanted = "a number" if count == 1 else f"{count} numbers"
         raise FreefloatError(f'{owner} has <{tag} {attribute}="{text}">, which is not {wanted}.')
     return values

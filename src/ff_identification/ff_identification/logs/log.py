@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -20,6 +21,20 @@ from ff_identification.logs.storage import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC,
 from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
 
 
+class Track(NamedTuple):
+    """A marker in the world, on the log's clock.
+
+    Attributes:
+        times: Shape (M,) [s].
+        places: Shape (M, 3) [m].
+        rotations: From marker to world, shape (M, 3, 3); None for a marker that is only a point.
+    """
+
+    times: Array
+    places: Array
+    rotations: Array | None
+
+
 @dataclass(frozen=True)
 class Log:
     """One run. Times are in seconds from its first joint sample.
@@ -28,6 +43,9 @@ class Log:
         positions: Of all moving joints, unwrapped [rad], shape (T, n), at `times`.
         rotations: From base to world, shape (N, 3, 3), at `pose_times`.
         places: The base's origin in the world [m], shape (N, 3); None if it was not recorded.
+        torques: What the motors gave from the sample before up to each of `times`, at the joints
+            [N m], shape (T, n). NaN where it is not known; None if none was recorded.
+        tip: The poses of a marker on the tip, if there is one.
     """
 
     name: str
@@ -37,6 +55,8 @@ class Log:
     rotations: Array
     places: Array | None
     warnings: tuple[str, ...] = ()
+    torques: Array | None = None
+    tip: Track | None = None
 
 
 def read_log(path: str | Path, robot: Robot, maps: Iterable[str] = ()) -> Log:

@@ -24,7 +24,7 @@ class FloatingBody:
         # axes. That allows the articulated-body algorithm, which is much the faster.
         forbidden = np.flatnonzero(np.abs(robot.base_freedom).max(axis=1) < 1e-12)
         self._articulated = len(forbidden) + len(robot.free_axes) == 6
-        self.model.armature = 1e20 * np.isin(np.arange(self.model.nv), forbidden)
+        self.model.armature += 1e20 * np.isin(np.arange(self.model.nv), forbidden)
         self.data = self.model.createData()
         self.base_speeds = len(robot.free_axes)
         self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(robot.joints))

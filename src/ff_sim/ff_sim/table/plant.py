@@ -57,8 +57,8 @@ class Plant:
 
         base = self.body.base_speeds
         self._units = np.eye(base + len(robot.joints))
-        self._friction = self._per_joint("joint_friction", [j.friction for j in robot.joints])
-        damping = self._per_joint("joint_damping", [j.damping for j in robot.joints])
+        self._friction = self._per_joint("joint_friction", robot.coulomb_friction.tolist())
+        damping = self._per_joint("joint_damping", robot.viscous_friction.tolist())
         self._damping = np.concatenate([np.zeros(base), damping])
         self._drag = np.zeros(len(self._units))
         if robot.planar and settings.drag_time:

@@ -2,7 +2,8 @@ robot: cepheus.xacro
 planar: true
 tip: tip
 wheels: [reaction_wheel]
-sim:
-  # Assumed: the lab has published no friction values.
-  joint_damping: [0.002, 0.002, 1.0e-6]
-  joint_friction: [0.0002, 0.0002, 0.001]
+drives:
+  # Of this arm's drives only the ratio is known. `cepheus identify` measures the rest.
+  shoulder: {gear_ratio: 190}
+  elbow: {gear_ratio: 190}
+  reaction_wheel: {coulomb_friction: 0.001}  # Assumed.
