@@ -16,7 +16,9 @@ from ff_identification.experiment.design import Designer
 from ff_identification.experiment.excitation import ExcitationSettings, wheel_acceleration
 from ff_identification.experiment.schedule import Schedule
 from ff_identification.logs.bags import typestore
+from ff_identification.logs.log import Track
 from ff_identification.parameters.regressor import Regressor
+from geared import GearedMujoco
 from robots import Mujoco
 
 STEP = 0.005
@@ -25,7 +27,7 @@ EPOCH = 1_780_000_000
 
 @dataclass
 class Run:
-    """The truth at 200 Hz."""
+    """The truth at 200 Hz. `positions` are the motors', and each torque holds until the next."""
 
     robot: object
     times: np.ndarray
@@ -33,6 +35,9 @@ class Run:
     places: np.ndarray
     rotations: np.ndarray
     torques: np.ndarray
+    link_positions: np.ndarray
+    tip_places: np.ndarray
+    tip_rotations: np.ndarray
 
 
 def run_experiment(
@@ -50,12 +55,15 @@ def run_experiment(
     """The default experiment on `plant`, with 200 s of drag and 0.003° of tilt on a table.
 
     `bump` is (time, angular impulse). Arm joints in `held`, and without `wheels` those, stay still.
+    A plant with rotors is geared: its drives' friction and play are simulated too.
     """
     designer = Designer(plant, ExcitationSettings(seed=seed, **excitation), momentum=momentum)
     wanted = designer.family.excitation(designer.draw())
     schedule = Schedule(plant, wanted, designer.family.centre)
     arm_reference = Trajectory(schedule.arm_points()[0], *schedule.arm_points()[1])
-    world = Mujoco(plant, step=STEP / 2)
+    geared = any(drive.armature for drive in plant.drives)
+    substeps = 5 if geared else 2
+    world = (GearedMujoco if geared else Mujoco)(plant, step=STEP / substeps)
     start = State.of(plant, plant.with_wheels(designer.family.centre), momentum=momentum or 0.0)
     world.set(start)
     if plant.planar and table:
@@ -77,8 +85,8 @@ def run_experiment(
             steepest,
         )
         wheel_rates = wheel_rates + change
-        arm = moving * acceleration + 400 * (position - world.positions[plant.arm])
-        arm += 40 * (moving * rate - world.rates[plant.arm])
+        behind = position - world.positions[plant.arm], moving * rate - world.rates[plant.arm]
+        arm = moving * acceleration + (0 if geared else 400 * behind[0] + 40 * behind[1])
         wanted = plant.with_wheels(
             arm, change / STEP + 10 * (wheel_rates - world.rates[plant.wheels])
         )
@@ -88,13 +96,41 @@ def run_experiment(
             Configuration(plant, world.positions), world.rates, sample[2], world.momentum()[1]
         )
         torque = state.configuration.inertia @ wanted + plant.with_wheels(state.bias)
-        rows.append((*sample, torque))
-        world.step(torque, 2)
+        if geared:
+            torque[plant.arm] += _drive_torque(state, moving * rate, *behind)
+        links = world.link_positions if geared else world.positions
+        rows.append((*sample, torque, links, *world.pose(plant.tip)))
+        world.step(torque, substeps)
     return Run(plant, times, *map(np.array, zip(*rows, strict=True)))
 
 
-def sensed(run, seed=0, *, latency=0.008, noise=6.6e-5, wander=0.0, rate=100.0):
-    """The run as encoders and mocap give it. `wander` is the share of slowly varying noise."""
+def _drive_torque(state, wanted_rate, error, rate_error):
+    """Friction's feedforward, and a PD that stays stable while a motor turns alone in its play."""
+    robot, arm = state.configuration.robot, state.configuration.robot.arm
+    inertia = np.diag(state.configuration.arm_inertia)
+    alone = np.array([robot.drives[index].armature for index in arm])
+    damping = np.minimum(40 * inertia, 0.7 * np.where(alone > 0, alone, 0.1 * inertia) / STEP)
+    friction = robot.coulomb_friction[arm] * np.tanh(wanted_rate / 0.02)
+    friction += robot.viscous_friction[arm] * wanted_rate
+    return friction + damping * (10 * error + rate_error)
+
+
+def sensed(
+    run,
+    seed=0,
+    *,
+    latency=0.008,
+    noise=6.6e-5,
+    wander=0.0,
+    rate=100.0,
+    torques=True,
+    tip=False,
+    zeros=0.0,
+):
+    """The run as encoders and mocap give it. `wander` is the share of slowly varying noise.
+
+    With `tip`, the tip has a marker too. The arm's encoders read too much by `zeros` [rad].
+    """
     rng, robot = np.random.default_rng(seed), run.robot
     counts = robot.with_wheels(np.full(len(robot.arm), 121027.0), 4096 / (2 * np.pi))
     zero = rng.uniform(-0.5, 0.5, len(counts))
@@ -108,11 +144,23 @@ def sensed(run, seed=0, *, latency=0.008, noise=6.6e-5, wander=0.0, rate=100.0):
         )
         return size * (rng.normal(size=(len(taken), 3)) + slow_share * slow)
 
-    rotations = Rotation.from_rotvec(errors(noise, wander)) * Slerp(
-        run.times, Rotation.from_matrix(run.rotations)
-    )(taken)
-    places = CubicSpline(run.times, run.places)(taken) + errors(1e-5, 1.7)
-    return Log("simulated", run.times, positions, taken + latency, rotations.as_matrix(), places)
+    def seen(places, rotations):
+        true = Slerp(run.times, Rotation.from_matrix(rotations))(taken)
+        rotations = (Rotation.from_rotvec(errors(noise, wander)) * true).as_matrix()
+        places = CubicSpline(run.times, places)(taken) + errors(1e-5, 1.7)
+        return Track(taken + latency, places, rotations)
+
+    base = seen(run.places, run.rotations)
+    return Log(
+        "simulated",
+        run.times,
+        positions + robot.with_wheels(np.zeros(len(robot.arm)) + zeros),
+        base.times,
+        base.rotations,
+        base.places,
+        torques=np.vstack([np.nan * run.torques[:1], run.torques[:-1]]) if torques else None,
+        tip=seen(run.tip_places, run.tip_rotations) if tip else None,
+    )
 
 
 def worst_error(found, true):
@@ -131,6 +179,7 @@ def between(log, start, end):
         pose_times=log.pose_times[poses],
         rotations=log.rotations[poses],
         places=log.places[poses],
+        torques=None if log.torques is None else log.torques[joints],
     )
 
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ff_dynamics import FreefloatError, Robot, State, Tip, load_robot
+from ff_dynamics import Drive, FreefloatError, Robot, State, Tip, load_robot
 from ff_dynamics.description.inertial import Inertial
 from ff_identification import FitSettings, Log, fit, read_log
 from ff_identification.parameters.payload import with_payload
 from ff_identification.parameters.regressor import Regressor
+from geared import with_arm_drives
 from recordings import between, run_experiment, sensed, worst_error
 from robots import perturbed, random_urdf, sample_data
 
@@ -68,7 +69,7 @@ def test_the_sample_runs(name, bar):
 
 
 def test_three_links():
-    prior = load_robot("cepheus_2025")
+    prior = with_arm_drives(load_robot("cepheus_2025"), Drive())
     plant = perturbed(prior, seed=2)
     found = fit(prior, [sensed(run_experiment(plant), latency=0.015)]).robot
     assert worst_error(found, plant) < 0.03
