@@ -24,6 +24,9 @@ MAX_MESSAGES = 20_000_000
 _JOINTS = "sensor_msgs/msg/JointState"
 _POSES = {f"geometry_msgs/msg/{name}" for name in ("PoseStamped", "TransformStamped", "Pose")}
 _SCALARS = {"std_msgs/msg/Float64", "std_msgs/msg/Float32"}
+_ARRAY = "std_msgs/msg/Float64MultiArray"
+_LONGEST_ARRAY = 64  # entries that are kept
+_KINDS = {_JOINTS, _ARRAY, *_POSES, *_SCALARS}
 
 
 @cache
@@ -99,7 +102,7 @@ class _Collector:
             self.count += 1
             if self.count > MAX_MESSAGES:
                 raise FileError(self._path, f"has more than the limit of {MAX_MESSAGES} messages.")
-            if kind == _JOINTS or kind in _POSES or kind in _SCALARS:
+            if kind in _KINDS:
                 try:
                     self._keep(topic, kind, received * 1e-9, self._decode(unpacked(data), kind))
                 except (SerdeError, AssertionError, ValueError, struct.error):
@@ -121,8 +124,14 @@ class _Collector:
         header = getattr(message, "header", None)
         stamp = header.stamp.sec + header.stamp.nanosec * 1e-9 if header else 0.0
         if kind == _JOINTS:
-            for name, position in zip(message.name, message.position.tolist(), strict=False):
-                self._scalars[f"{topic}/{name}/position"].extend((received, stamp, position))
+            for field in ("position", "effort"):
+                for name, value in zip(
+                    message.name, getattr(message, field).tolist(), strict=False
+                ):
+                    self._scalars[f"{topic}/{name}/{field}"].extend((received, stamp, value))
+        elif kind == _ARRAY:
+            for index, value in enumerate(message.data[:_LONGEST_ARRAY].tolist()):
+                self._scalars[f"{topic}/data[{index}]"].extend((received, stamp, value))
         elif kind in _POSES:
             self._poses[topic].extend((received, stamp, *pose_numbers(message).tolist()))
         else:

@@ -70,6 +70,24 @@ def poses(
     return times, places[rows], rotations[rows], int((~tame).sum())
 
 
+def marker(times: Array, raw: Array, mocap: MocapSettings) -> tuple[Array, Array, Array | None]:
+    """Times, places and rotations of a marker itself, from rows of 7 numbers, or 3 for a point."""
+    oriented = raw.shape[1] == 7
+    seen = is_visible(raw) if oriented else np.isfinite(raw).all(axis=1)
+    seen &= raw[:, :3].any(axis=1)
+    times, raw = times[seen], raw[seen]
+    if len(times) < _FEWEST_SAMPLES:
+        raise FreefloatError(f"is visible in only {len(times)} samples")
+    turns = Rotation.from_quat(raw[:, 3:]) if oriented else Rotation.identity(len(raw))
+    upright = MocapSettings(scale=mocap.scale, up_axis=mocap.up_axis)
+    places, rotations = upright.to_base(raw[:, :3], turns.as_matrix())
+    keep = timing.fresh(raw, longest=np.inf) & _tame(places, 0.002)
+    keep &= _tame(rotations.reshape(-1, 9), 0.02)
+    if keep.sum() < _FEWEST_SAMPLES:
+        raise FreefloatError("is frozen")
+    return times[keep], places[keep], rotations[keep] if oriented else None
+
+
 def quaternions_of(robot: Robot, yaws: Array) -> Array:
     """Of a level base with these headings [rad], shape (N, 4)."""
     headings = Rotation.from_rotvec(np.outer(yaws, [0, 0, 1]))

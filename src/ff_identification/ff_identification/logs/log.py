@@ -5,20 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-from scipy.integrate import cumulative_trapezoid
-
 from ff_common.arrays import Array
 from ff_common.errors import FileError, FreefloatError
 from ff_dynamics import Robot
 from ff_dynamics.description.mocap import MocapSettings
-from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs import bags, cleaning, mapping, timing
 from ff_identification.logs.csv_log import read_csv
 from ff_identification.logs.mapping import Term
+from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.storage import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, magic_of
-from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
+from ff_identification.logs.torques import read_torques
 
 
 class Track(NamedTuple):
@@ -65,7 +62,8 @@ def read_log(path: str | Path, robot: Robot, maps: Iterable[str] = ()) -> Log:
     mocap = robot.settings("mocap", MocapSettings())
     recording = _read(path, mapped)
     try:
-        joints, pose = _Selection(recording, robot, mapped).signals()
+        selection = Selection(recording, robot, mapped)
+        joints, pose = selection.signals()
         offset = timing.clock_offset(joints[0]) or 0.0
         times, positions = cleaning.joints(
             robot, [timing.on_common_clock(j, offset) for j in joints]
@@ -74,13 +72,36 @@ def read_log(path: str | Path, robot: Robot, maps: Iterable[str] = ()) -> Log:
         pose_times, places, rotations, wild = cleaning.poses(
             pose_times - times[0], raw, mocap, robot
         )
+        torques = read_torques(recording, selection, robot, joints[0], times)
+        tip = _tip(selection.tip(), offset, times[0], mocap, recording.warnings)
     except FreefloatError as error:
         raise FileError(path, str(error)) from None
     warnings = recording.warnings + [f"{wild} wild poses were left out."] * (wild > 0)
     recorded = places if raw[:, :3].any() else None
     return Log(
-        str(path), times - times[0], positions, pose_times, rotations, recorded, tuple(warnings)
+        str(path),
+        times - times[0],
+        positions,
+        pose_times,
+        rotations,
+        recorded,
+        tuple(warnings),
+        torques,
+        tip,
     )
+
+
+def _tip(
+    signal: Signal | None, offset: float, start: float, mocap: MocapSettings, warnings: list[str]
+) -> Track | None:
+    if signal is None:
+        return None
+    times, raw = timing.on_common_clock(signal, offset)
+    try:
+        return Track(*cleaning.marker(times - start, raw, mocap))
+    except FreefloatError as error:
+        warnings.append(f"The tip marker {error}, and is left out.")
+        return None
 
 
 def _read(path: Path, mapped: dict[str, list[Term]]) -> Recording:
@@ -96,86 +117,3 @@ def _read(path: Path, mapped: dict[str, list[Term]]) -> Recording:
     if magic.startswith(b"PK\x03\x04"):
         raise FileError(path, "is a workbook or an archive. Save it as CSV, or unpack it.")
     return read_csv(path, mapped["time"][0] if "time" in mapped else None)
-
-
-class _Selection:
-    """Picks the signals that the robot needs from a recording."""
-
-    def __init__(self, recording: Recording, robot: Robot, mapped: dict[str, list[Term]]) -> None:
-        self._recording, self._robot, self._mapped = recording, robot, dict(mapped)
-        self._topic = mapped["joint_states"][0].source if "joint_states" in mapped else ""
-
-    def signals(self) -> tuple[list[Signal], Signal]:
-        robot, recording, mapped = self._robot, self._recording, self._mapped
-        for joint in set(robot.joint_names) - set(mapped):
-            if source := mapping.find_joint(joint, robot, recording.scalars, self._topic):
-                mapped[joint] = [Term(source)]
-        missing = [name for name in robot.joint_names if name not in mapped]
-        try:
-            pose = self._pose()
-        except FreefloatError:
-            if not missing:
-                raise
-            pose = None  # Which pose is meant hardly matters in a log without the joints.
-        if missing or pose is None:
-            needed = [f"the position of {', '.join(missing)}"] * bool(missing)
-            needed += ["the base's pose or yaw"] * (pose is None)
-            joints = [
-                name for name in recording.scalars if name not in " ".join(recording.contents)
-            ]
-            found = ", ".join(recording.contents + joints) or "nothing"
-            raise FreefloatError(
-                f"lacks {' and '.join(needed)}. It holds: {found}. "
-                "Name other signals with --map NAME=SOURCE."
-            )
-        return [self._scalar(name) for name in robot.joint_names], pose
-
-    def _pose(self) -> Signal | None:
-        recording, mapped = self._recording, self._mapped
-        wanted = mapped["pose"][0].source if "pose" in mapped else ""
-        if recording.poses and not {"yaw", "qw"} & set(mapped):
-            return recording.poses[mapping.choose_pose_topic(recording.poses, wanted) or ""]
-        names = [
-            name for name in recording.scalars if name.strip("/").startswith(wanted.strip("/"))
-        ]
-        for key, source in mapping.find_pose_scalars(names, set(mapped)).items():
-            mapped[key] = [Term(source)]
-        by_yaw = "yaw" in mapped and self._robot.planar
-        if not by_yaw and not set(SPATIAL_POSE[3:]) <= set(mapped):
-            return None
-        lead = self._scalar("yaw" if by_yaw else "qw")
-        raw = np.zeros((len(lead.values), 7))
-        for column, key in enumerate(SPATIAL_POSE[: 3 if by_yaw else 7]):
-            if key in mapped:
-                raw[:, column] = _values_at(self._scalar(key), lead)
-        if by_yaw:
-            raw[:, 3:] = cleaning.quaternions_of(self._robot, lead.values)
-            raw[(lead.values == 0) & ~raw[:, :3].any(axis=1) & raw[:, :3].any()] = 0.0
-        return lead._replace(values=raw)
-
-    def _scalar(self, name: str) -> Signal:
-        parts = []
-        for term in self._mapped[name]:
-            source = mapping.resolve(term.source, self._recording.scalars, self._topic)
-            signal, unit = self._recording.scalars[source], term.unit or split_unit(source)[1]
-            keep = np.flatnonzero(np.isfinite(signal.values))
-            if len(keep) < 2:
-                raise FreefloatError(f"has no finite values in {source}.")
-            keep = keep[np.argsort(signal.received[keep], kind="stable")]
-            received, stamps, values = (part[keep] for part in signal)
-            if unit in RATE_FACTORS:
-                values = cumulative_trapezoid(values, received, initial=0)
-            parts.append(
-                Signal(received, stamps, values * term.factor * (FACTORS | RATE_FACTORS)[unit])
-            )
-        return parts[0]._replace(values=np.sum([_values_at(p, parts[0]) for p in parts], axis=0))
-
-
-def _values_at(signal: Signal, other: Signal) -> Array:
-    """The values that go with another signal's samples: one for one, or else interpolated."""
-    if len(signal.values) == len(other.values) and (
-        np.abs(signal.received - other.received).max() < np.median(np.diff(other.received))
-        or np.array_equal(signal.received, other.received)
-    ):
-        return signal.values
-    return np.interp(other.received, signal.received, signal.values)

@@ -14,7 +14,9 @@ from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
 
 logger = logging.getLogger(__name__)
 
-_OTHER_TARGETS = ("time", "joint_states", "pose", *SPATIAL_POSE, "yaw")
+TIP_TOPIC = "mocap/tip_pose"
+TIP_AXES = ("tip_x", "tip_y", "tip_z")
+_OTHER_TARGETS = ("time", "joint_states", "pose", *SPATIAL_POSE, "yaw", "tip", *TIP_AXES)
 _DRIVER_TOPIC = "robot_joint_states"
 _POSE_PATTERNS = {
     **{axis: rf"(.*/)?((position|translation)/{axis})|{axis}0?|.*/{axis}0" for axis in "xyz"},
@@ -42,7 +44,7 @@ def parse_map(entries: Iterable[str], robot: Robot) -> dict[str, list[Term]]:
             pairs |= {str(name): str(text or "") for name, text in read_yaml(Path(entry)).items()}
         else:
             raise FreefloatError(f"--map takes NAME=SOURCE or a YAML file, not '{entry}'.")
-    targets = (*robot.joint_names, *_OTHER_TARGETS)
+    targets = (*robot.joint_names, *_OTHER_TARGETS, *(f"torque_{j}" for j in robot.joint_names))
     for name in pairs:
         if name not in targets:
             raise UnknownNameError("signal to map named", name, targets)
@@ -58,6 +60,7 @@ def _terms(name: str, expression: str) -> list[Term]:
         if not match:
             raise FreefloatError(f"--map names no source for '{name}'.")
         sign, factor, source, unit = match.groups("")
+        unit = unit.lower()
         if unit not in FACTORS | RATE_FACTORS:
             raise UnknownNameError("unit", unit, filter(str.isascii, [*FACTORS, *RATE_FACTORS][1:]))
         terms.append(Term(source, float(sign + (factor or "1")), unit))
@@ -104,7 +107,49 @@ def find_pose_scalars(names: Iterable[str], known: set[str]) -> Mapping[str, str
     return {key: name for key in found if key not in known and (name := _one(key, found[key], ""))}
 
 
-def choose_pose_topic(topics: Iterable[str], wanted: str) -> str | None:
+def find_tip_scalars(names: Iterable[str], topic: str) -> Mapping[str, str]:
+    """The columns for whichever of tip_x, tip_y and tip_z there are."""
+    names, marker = list(names), re.escape(topic.strip("/") or TIP_TOPIC)
+    patterns = {
+        key: rf"tip[_ ]{key[-1]}|(.*/)?{marker}/.*(position|translation)/{key[-1]}"
+        for key in TIP_AXES
+    }
+    return {
+        key: name for key in TIP_AXES if (name := _one(key, _matching(patterns[key], names), ""))
+    }
+
+
+def is_tip(name: str, topic: str) -> bool:
+    """Whether a topic or a column belongs to the tip's marker, which `topic` may name."""
+    path = f"/{name.strip('/')}/"
+    return f"/{TIP_TOPIC}/" in path or (bool(topic) and path.startswith(f"/{topic.strip('/')}/"))
+
+
+def beside(source: str, ending: str, names: Iterable[str]) -> str | None:
+    """The name with this ending in the innermost namespace that `source` lies in."""
+    paths = {f"/{name.lstrip('/')}": name for name in names}
+    namespace = f"/{source.lstrip('/')}"
+    while namespace:
+        namespace = namespace.rpartition("/")[0]
+        if f"{namespace}/{ending}" in paths:
+            return paths[f"{namespace}/{ending}"]
+    return None
+
+
+def find_torque(source: str, names: Iterable[str]) -> str | None:
+    """The torque that is recorded with the position `source`."""
+    stem = re.sub(r"[_/ ]position$", "", split_unit(source)[0], flags=re.IGNORECASE)
+    words = re.sub(r"_|\\ ", "[_ ]", re.escape(stem))
+    pattern = rf"(torque|effort)[_ ]{words}|{words}[_/ ](torque|effort)"
+    return _one(f"torque_{stem}", _matching(pattern, list(names)), "")
+
+
+def is_named_for(source: str, joint: str) -> bool:
+    """Whether a signal bears a joint's name."""
+    return bool(_matching(_joint_pattern(joint), [source]))
+
+
+def choose_pose_topic(topics: Iterable[str], wanted: str) -> str:
     """The pose topic that is asked for, or the only one, or the one named `mocap/pose`."""
     topics = list(topics)
     if wanted:
@@ -112,7 +157,8 @@ def choose_pose_topic(topics: Iterable[str], wanted: str) -> str | None:
             if topic.strip("/") == wanted.strip("/"):
                 return topic
         raise UnknownNameError("pose topic", wanted, topics, "The log")
-    return _one("pose", [topic for topic in topics if topic.endswith("mocap/pose")] or topics, "")
+    standard = [topic for topic in topics if topic.endswith("mocap/pose")]
+    return _one("pose", standard or topics, "") or ""
 
 
 def _joint_pattern(joint: str) -> str:

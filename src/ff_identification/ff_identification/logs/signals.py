@@ -19,7 +19,8 @@ class Recording:
     """Signals by name.
 
     Attributes:
-        scalars: CSV columns, scalar topics, and joints as `TOPIC/JOINT/position`.
+        scalars: CSV columns, scalar topics, joints as `TOPIC/JOINT/position` and `/effort`, and
+            arrays as `TOPIC/data[0]`.
         poses: Pose topics, with x, y, z, qx, qy, qz, qw in each row.
         contents: The topics or columns, for telling the user what was found.
         warnings: Damage that was worked around.

@@ -4,8 +4,8 @@ import math
 import re
 
 FACTORS = {
-    **dict.fromkeys(("", "s", "sec", "m", "rad"), 1.0),
-    **dict.fromkeys(("ms", "mm"), 1e-3),
+    **dict.fromkeys(("", "s", "sec", "m", "rad", "nm", "n m", "n·m", "n*m"), 1.0),
+    **dict.fromkeys(("ms", "mm", "mnm", "nmm"), 1e-3),
     **dict.fromkeys(("deg", "°", "\ufffd"), math.pi / 180),  # the last: "°" in a legacy code page
     "us": 1e-6,
     "ns": 1e-9,
@@ -17,7 +17,7 @@ RATE_FACTORS = {"rad/s": 1.0, "deg/s": math.pi / 180, "rpm": math.pi / 30}
 
 def split_unit(name: str) -> tuple[str, str]:
     """("elbow", "deg") for `elbow [deg]`, `elbow (deg)` or `elbow_deg`; else (name, "")."""
-    match = re.fullmatch(r"(.+?)\s*[\[(]\s*(\S+?)\s*[\])]", name) or re.fullmatch(
+    match = re.fullmatch(r"(.+?)\s*[\[(]\s*([^\[(]+?)\s*[\])]", name) or re.fullmatch(
         r"(.+)[_ ](.+)", name
     )
     if match and match[2].lower() in FACTORS | RATE_FACTORS:
