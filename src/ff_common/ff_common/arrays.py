@@ -11,14 +11,16 @@ from ff_common.errors import FreefloatError
 Array = NDArray[Any]
 
 
-def as_vector(values: ArrayLike, size: int, name: str) -> Array:
+def as_vector(values: ArrayLike, size: int, name: str, labels: Sequence[str] = ()) -> Array:
     """`values` as a new vector of `size` finite numbers, or an error that names it."""
     try:
         vector = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise FreefloatError(f"{name} must be numbers, not {values!r}.") from None
     if vector.shape != (size,):
-        raise FreefloatError(f"{name} needs {size} value{'s' * (size != 1)}, not {vector.size}.")
+        wanted = f"{size} value{'s' * (size != 1)}" + f" ({', '.join(labels)})" * bool(labels)
+        given = vector.size if vector.ndim == 1 else f"an array of shape {vector.shape}"
+        raise FreefloatError(f"{name} needs {wanted}, not {given}.")
     if not np.isfinite(vector).all():
         raise FreefloatError(f"{name} must be finite, not {vector.tolist()}.")
     return vector

@@ -137,6 +137,34 @@ class Robot:
         values[..., self.arm], values[..., self.wheels] = arm_values, wheel_values
         return values
 
+    def joint_vector(self, values: ArrayLike, name: str) -> Array:
+        """A checked vector for all moving joints.
+
+        Args:
+            values: Shape (n,); or the arm's alone, shape (a,), which leaves the wheels' at zero.
+            name: What an error calls them.
+
+        Returns:
+            A new array, shape (n,).
+
+        Raises:
+            FreefloatError: If they have another shape, or are not finite numbers.
+        """
+        if len(self.wheels) and hasattr(values, "__len__") and len(values) == len(self.arm):
+            return self.with_wheels(as_vector(values, len(self.arm), name))
+        return as_vector(values, len(self.joints), name, self.joint_names)
+
+    def friction_torque(self, rates: Array) -> Array:
+        """What the drives' friction takes from the motors while the joints slide.
+
+        Args:
+            rates: Of all moving joints [rad/s], shape (n,) or (T, n).
+
+        Returns:
+            Coulomb plus viscous friction [N m], in the same shape.
+        """
+        return self.coulomb_friction * np.sign(rates) + self.viscous_friction * rates
+
     def sampling_range(self) -> tuple[Array, Array]:
         """The joint limits, cut down to one turn where they span more."""
         middle = np.clip(0.0, self.lower, self.upper)

@@ -8,7 +8,9 @@ import pinocchio as pin
 from ff_common.arrays import Array
 from ff_dynamics import Robot
 from ff_sim.hil.carrier import Carrier
+from ff_sim.table.friction_and_stops import friction, resisting_force
 from ff_sim.table.plant import GRAVITY
+from ff_sim.table.settings import SimSettings
 
 _LONGEST_STEP = 0.005  # s
 
@@ -16,8 +18,8 @@ _LONGEST_STEP = 0.005  # s
 class Rig:
     """The carrier is stiff: it follows its command with a first-order lag, whatever the arm does.
 
-    The arm's joints are rigid and free of friction. Like a real arm on the ground it has brakes,
-    which hold it while all torques are zero.
+    The arm's drives have their rotors and friction, but no play, as gravity loads the gears. Like a
+    real arm on the ground it has brakes, which hold it while all torques are zero.
 
     Attributes:
         positions, rates: The arm's joints.
@@ -25,7 +27,10 @@ class Rig:
         tip_wrench: What acts on the tip, in the world, if anything does.
     """
 
-    def __init__(self, robot: Robot, carrier: Carrier, positions: Array) -> None:
+    def __init__(
+        self, robot: Robot, carrier: Carrier, positions: Array, settings: SimSettings | None = None
+    ) -> None:
+        self._friction, self._damping = (settings or SimSettings()).joint_resistance(robot)
         self.robot, self.carrier, self.time = robot, carrier, 0.0
         self.positions, self.rates = positions, np.zeros(len(positions))
         start = carrier.settings.start_deg or np.zeros(len(carrier.robot.joints))
@@ -57,16 +62,25 @@ class Rig:
             self._twist, self.rates = twist, np.zeros(len(self.rates))
         self.base_pose, self.time = pose, self.time + duration
 
-    def _integrate(self, torque: Array, duration: float) -> None:
+    def _integrate(self, commanded: Array, duration: float) -> None:
         count = math.ceil(duration / _LONGEST_STEP - 1e-9)
         step, motion = duration / count, np.array([self.positions, self.rates])
         for start in np.arange(count) * step:
+            torque = commanded + self._resistance(start, motion, commanded, step)
             first = self._slope(start, motion, torque)
             second = self._slope(start + step / 2, motion + step / 2 * first, torque)
             third = self._slope(start + step / 2, motion + step / 2 * second, torque)
             fourth = self._slope(start + step, motion + step * third, torque)
             motion = motion + step / 6 * (first + 2 * (second + third) + fourth)
         self.positions, self.rates = motion
+
+    def _resistance(self, elapsed: float, motion: Array, torque: Array, step: float) -> Array:
+        if not (self._friction.any() or self._damping.any()):
+            return np.zeros(len(torque))
+        inertia, units = self._inertia(motion[0])[:, self.robot.velocity_index], np.eye(len(torque))
+        net = inertia @ self._slope(elapsed, motion, torque)[1]
+        rubbing = [friction(units[i], self._friction[i], step) for i in self._friction.nonzero()[0]]
+        return resisting_force(inertia, motion[1], net, self._damping, rubbing, step)
 
     def _slope(self, elapsed: float, motion: Array, torque: Array) -> Array:
         robot, (positions, rates) = self.robot, motion

@@ -32,7 +32,8 @@ class RigNode(SimulatedNode):
     def __init__(self) -> None:
         super().__init__("rig")
         carrier = Carrier.load(parameters.declare(self, _CarrierChoice()).carrier, quiet=True)
-        self._rig = Rig(self.robot, carrier, starting_state(self.robot, self.settings).positions)
+        start = starting_state(self.robot, self.settings).positions
+        self._rig = Rig(self.robot, carrier, start, self.settings)
         self._answered = self._asked = -math.inf
         self._carrier_states = self.create_publisher(JointState, topics.CARRIER_STATES, 10)
         self.create_subscription(

@@ -1,5 +1,7 @@
 """The full floating-base equations of motion, with no use of momentum conservation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pinocchio as pin
 from scipy.linalg import block_diag
@@ -8,17 +10,22 @@ from ff_common.arrays import Array
 from ff_common.linear_algebra import solve_positive
 from ff_dynamics import Configuration, Robot, State
 from ff_dynamics.mechanics.rotations import to_quaternion
+from ff_sim.table.gear_play import with_loose_motors
 
 
 class FloatingBody:
     """M u̇ + b = f, for the speeds u: the base's free twist coordinates, then the joint rates.
 
-    A motion vector is Pinocchio's configuration followed by u. Anything after that is ignored.
+    The motors of the joints in `loose` have play, and their rates come last in u. A motion vector
+    is Pinocchio's configuration followed by u. Anything after that is ignored.
+
+    Attributes:
+        links, motors: Where in u each joint's link and motor stand: in one place, without play.
     """
 
-    def __init__(self, robot: Robot, gravity: Array) -> None:
-        self.robot = robot
-        self.model = robot.model.copy()
+    def __init__(self, robot: Robot, gravity: Array, loose: Array) -> None:
+        self.robot, whole = robot, with_loose_motors(robot, loose)
+        self.model = whole.model.copy()
         self.model.gravity = pin.Motion(gravity, np.zeros(3))
         # The table can be had as endless inertia along what it forbids, if those are the base's own
         # axes. That allows the articulated-body algorithm, which is much the faster.
@@ -27,14 +34,20 @@ class FloatingBody:
         self.model.armature += 1e20 * np.isin(np.arange(self.model.nv), forbidden)
         self.data = self.model.createData()
         self.base_speeds = len(robot.free_axes)
-        self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(robot.joints))
+        self.speeds = slice(self.model.nq, self.model.nq + self.base_speeds + len(whole.joints))
+        self.links = self.base_speeds + np.arange(len(robot.joints))
+        self.motors = self.links.copy()
+        self.motors[loose] = self.links[-1] + 1 + np.arange(len(loose))
+        self._whole, self._loose = whole, loose
         self._turns = np.array([0.0, 0.0, 1.0]) if robot.planar else np.ones(3)
-        self._slots = robot.velocity_index + 1
-        self._freedom = block_diag(robot.base_freedom, robot.joint_selection[6:])
+        self._slots = np.append(np.zeros(self.base_speeds, int), whole.velocity_index + 1)
+        self._freedom = block_diag(robot.base_freedom, whole.joint_selection[6:])
 
     def motion_of(self, state: State) -> Array:
-        """The motion vector of a reduced state."""
-        rotation = state.rotation_base_to_world
+        """The motion vector of a reduced state, with each motor in the middle of its play."""
+        rotation, loose = state.rotation_base_to_world, self._loose
+        positions, rates = (np.append(part, part[loose]) for part in (state.positions, state.rates))
+        state = replace(state, configuration=Configuration(self._whole, positions), rates=rates)
         coordinates = state.configuration.coordinates.copy()
         coordinates[:7] = *state.base_position, *to_quaternion(rotation)
         velocity = state.velocity.copy()
@@ -53,13 +66,13 @@ class FloatingBody:
             self.data.vcom[0].copy(),
         )
 
-    def positions(self, motion: Array) -> Array:
-        """Joint positions [rad]."""
-        return motion.take(self._slots)
+    def positions(self, motion: Array, at_motors: bool = False) -> Array:
+        """Joint positions [rad], of the links or of the motors."""
+        return motion.take(self._slots.take(self.motors if at_motors else self.links))
 
-    def rates(self, motion: Array) -> Array:
-        """Joint rates [rad/s]."""
-        return motion[self.speeds][self.base_speeds :].copy()
+    def rates(self, motion: Array, at_motors: bool = False) -> Array:
+        """Joint rates [rad/s], of the links or of the motors."""
+        return motion[self.speeds].take(self.motors if at_motors else self.links)
 
     def rotation(self, motion: Array) -> Array:
         """Rotation from base to world."""
@@ -77,7 +90,7 @@ class FloatingBody:
         """The generalized force of a wrench on the tip, given in the world."""
         aligned = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
         jacobian = pin.computeFrameJacobian(
-            self.model, self.data, self._split(motion)[0], self.robot.tip_frame, aligned
+            self.model, self.data, self._split(motion)[0], self._whole.tip_frame, aligned
         )
         return wrench @ jacobian @ self._freedom
 

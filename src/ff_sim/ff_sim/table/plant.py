@@ -1,14 +1,13 @@
 """The simulated robot on its table."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ff_common.arrays import Array, as_vector, one_or_each
 from ff_common.errors import FreefloatError
-from ff_dynamics import Configuration, Robot, State
+from ff_dynamics import Configuration, Drive, Robot, State
 from ff_dynamics.description.thrusters import Thrusters
 from ff_sim.table.flexible_joints import FlexibleJoints
 from ff_sim.table.floating_body import FloatingBody
@@ -17,17 +16,27 @@ from ff_sim.table.settings import SimSettings
 from ff_sim.table.valves import Valves
 
 GRAVITY = 9.81
+_IN_PLAY_STEPS = 4  # parts of a step while a motor crosses its play, to time the impact
+_CROSSING = 0.02  # rad/s between motor and link
+_STUCK = 1e-4  # rad/s
 
 
 class Plant:
-    """Integrates the full floating-base equations by RK4, with the effects that are switched on.
+    """A simulated robot: the full floating-base equations, by RK4, with its drives and its table.
 
-    Without `settings`, the robot's own `sim` section applies. Without `start`, those settings say
-    where it starts.
+    Each motor has its rotor, its friction and its encoder, and pushes its link across the play.
+
+    Args:
+        robot: What is moved.
+        settings: The effects that are switched on; by default the robot's `sim` section.
+        start: The state at time zero; by default what the settings' `start_` keys say.
 
     Attributes:
-        motion: The body's motion vector, followed by the motor states of any flexible joints.
-        tip_wrench: What acts on the tip, in the world [N, N m], if anything does.
+        time: Since the start [s].
+        tip_wrench: Force [N] and torque [N m] on the tip, in the world, shape (6,); or None.
+
+    Raises:
+        FreefloatError: If the settings do not suit the robot.
     """
 
     def __init__(
@@ -37,81 +46,119 @@ class Plant:
         self.settings = settings = (settings or robot.settings("sim", SimSettings())).resolved()
         self.time = 0.0
         self.valves = Valves(robot.settings("thrusters", Thrusters()))
-        downhill = GRAVITY * math.sin(math.radians(settings.tilt_deg)) * robot.planar
-        self.body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]))
-        start = start or starting_state(robot, settings)
-        self.motion = self.body.motion_of(start)
         self.tip_wrench: Array | None = None
+        start = start or starting_state(robot, settings)
+        if start.robot.joint_names != robot.joint_names:
+            raise FreefloatError(f"The start is a state of '{start.robot.name}', another robot.")
+        self._friction, damping = settings.joint_resistance(robot)
+        if settings.joint_stiffness:
+            robot = robot.with_drives(dict.fromkeys(robot.arm_names, Drive()))
+        self._play = np.array([drive.play for drive in robot.drives]) * settings.backlash
+        self._loose = np.flatnonzero(self._play)
+        downhill = GRAVITY * math.sin(math.radians(settings.tilt_deg)) * robot.planar
+        self.body = body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]), self._loose)
+        # The body's motion vector, followed by the motor states of any flexible joints.
+        self.motion = body.motion_of(start)
         self._max_step, self._flexible = settings.max_step, None
         if settings.joint_stiffness:
-            names = ("joint_stiffness", "spring_damping", "motor_inertia")
             self._flexible = FlexibleJoints(
-                *(_spread(getattr(settings, name), len(robot.arm), name) for name in names)
+                *(
+                    one_or_each(getattr(settings, name), len(robot.arm), f"sim.{name}")
+                    for name in ("joint_stiffness", "spring_damping", "motor_inertia")
+                )
             )
-            self._max_step = min(
-                self._max_step, self._flexible.longest_step(start.configuration.arm_inertia)
-            )
+            links = Configuration(robot, start.positions).arm_inertia
+            self._max_step = min(self._max_step, self._flexible.longest_step(links))
             self.motion = np.concatenate(
                 [self.motion, start.positions[robot.arm], start.rates[robot.arm]]
             )
 
-        base = self.body.base_speeds
-        self._units = np.eye(base + len(robot.joints))
-        self._friction = self._per_joint("joint_friction", robot.coulomb_friction.tolist())
-        damping = self._per_joint("joint_damping", robot.viscous_friction.tolist())
-        self._damping = np.concatenate([np.zeros(base), damping])
+        self._units = np.eye(len(self.motion[body.speeds]))
+        self._damping = damping @ self._units[body.motors]
         self._drag = np.zeros(len(self._units))
         if robot.planar and settings.drag_time:
             mass = sum(inertial.mass for inertial in robot.inertials.values())
             locked = start.configuration.locked_inertia[0, 0]
             self._drag[:3] = np.array([mass, mass, locked]) / settings.drag_time
         self._is_disturbed = bool(self._drag.any() or self._flexible)
-        table = robot.planar and settings.table_size
-        self._is_resisted = bool(
-            self._friction.any() or damping.any() or settings.end_stops or table
-        )
+        edge = robot.planar and settings.table_size
+        self._is_resisted = any([*self._friction, *damping, *self._play, settings.end_stops, edge])
+
+    def __repr__(self) -> str:
+        return f"Plant({self.robot.name!r}, time={self.time:.6g})"
 
     @property
     def state(self) -> State:
-        """The true state."""
+        """The true state, with the links' positions and rates."""
         return self.body.state_of(self.motion)
 
     def drive_side(self) -> tuple[Array, Array]:
-        """Positions and rates where the encoders sit: at the motors, if joints are flexible."""
-        positions, rates = self.body.positions(self.motion), self.body.rates(self.motion)
+        """What perfect encoders would read, at the motors.
+
+        Returns:
+            Positions [rad] and rates [rad/s] of all moving joints, each of shape (n,).
+        """
+        body, motion = self.body, self.motion
+        positions, rates = body.positions(motion, True), body.rates(motion, True)
         if self._flexible:
             positions[self.robot.arm], rates[self.robot.arm] = np.split(
-                self.motion[self.body.speeds.stop :], 2
+                motion[body.speeds.stop :], 2
             )
         return positions, rates
 
-    def step(self, torque: Array, duration: float) -> None:
-        """Advance by `duration` [s] with `torque` [N m] commanded on all moving joints."""
+    def step(self, torque: ArrayLike, duration: float) -> None:
+        """Advance in time under a steady torque.
+
+        Args:
+            torque: Of all moving joints [N m], shape (n,). Or of the arm alone, shape (a,), as a
+                law gives it; the wheels then get none.
+            duration: How long it acts [s].
+
+        Raises:
+            FreefloatError: If the torque has another shape, or the simulation diverges.
+        """
+        torque = self.robot.joint_vector(torque, "torque")
+        if not 0 <= duration < math.inf:
+            raise FreefloatError(f"duration must be zero or more seconds, not {duration}.")
         count = math.ceil(duration / self._max_step - 1e-9)
         for _ in range(count):
-            self._advance(torque, duration / count)
+            parts = _IN_PLAY_STEPS if len(self._loose) and self._is_crossing_play() else 1
+            for _ in range(parts):
+                self._advance(torque, duration / count / parts)
         if not math.isfinite(self.motion.sum()):
             raise FreefloatError(f"The simulation diverged at {self.time:.3f} s.")
 
     def bump(self, angular_impulse: ArrayLike) -> None:
-        """Strike the base with an angular impulse [N m s], given in the world frame."""
+        """Strike the base.
+
+        Args:
+            angular_impulse: In the world [N m s], shape (3,); one number for a planar robot.
+
+        Raises:
+            FreefloatError: If it has another shape.
+        """
         impulse = np.zeros(len(self._units))
         in_base = self.robot.momentum_vector(angular_impulse) @ self.body.rotation(self.motion)
         impulse[: self.body.base_speeds] = in_base @ self.robot.base_freedom[3:]
         self.motion[self.body.speeds] += np.linalg.solve(self.body.terms(self.motion)[0], impulse)
 
     def generalized_force(self, torque: Array) -> Array:
-        """The force on the speeds that a torque command gives, after the drives' limits."""
+        """The force on the body's speeds from a torque [N m], shape (n,), after the limits."""
         robot = self.robot
         if self.settings.torque_limits:
             torque = np.minimum(np.maximum(torque, -robot.effort_limit), robot.effort_limit)
-        force = np.concatenate([np.zeros(self.body.base_speeds), torque])
+        force = np.zeros(len(self._units))
+        force[self.body.motors] = torque
         if self.settings.wheel_saturation:
             rates = self.body.rates(self.motion)
             for wheel in robot.wheels:
                 if rates[wheel] * np.sign(torque[wheel]) >= robot.rate_limit[wheel]:
-                    force[self.body.base_speeds + wheel] = 0.0
+                    force[self.body.motors[wheel]] = 0.0
         return force
+
+    def _is_crossing_play(self) -> bool:
+        slip = self.body.rates(self.motion, True) - self.body.rates(self.motion)
+        return bool(np.abs(slip).max() > _CROSSING)
 
     def _advance(self, torque: Array, step: float) -> None:
         body, motion = self.body, self.motion
@@ -150,18 +197,19 @@ class Plant:
         return resisting_force(inertia, speeds, force - bias, self._damping, constraints, step)
 
     def _constraints(self, speeds: Array, step: float) -> list[Constraint]:
-        robot, settings = self.robot, self.settings
-        joints = self._units[self.body.base_speeds :]
-        found = [
-            friction(unit, limit, step)
-            for unit, limit in zip(joints, self._friction, strict=True)
-            if limit
-        ]
+        robot, settings, body = self.robot, self.settings, self.body
+        links, motors, loose = self._units[body.links], self._units[body.motors], self._loose
+        limits = self._friction * np.where(np.abs(motors @ speeds) < _STUCK, settings.stiction, 1.0)
+        found = [friction(motors[index], limits[index], step) for index in np.flatnonzero(limits)]
         stops: list[tuple[Array, float]] = []
+        positions = body.positions(self.motion)
+        if len(loose):
+            teeth, half = (motors - links)[loose], self._play[loose] / 2
+            lead = (body.positions(self.motion, True) - positions)[loose]
+            stops += [*zip(teeth, half - lead, strict=True), *zip(-teeth, half + lead, strict=True)]
         if settings.end_stops:
-            positions = self.body.positions(self.motion)
-            stops += zip(joints, robot.upper - positions, strict=True)
-            stops += zip(-joints, positions - robot.lower, strict=True)
+            stops += zip(links, robot.upper - positions, strict=True)
+            stops += zip(-links, positions - robot.lower, strict=True)
         if robot.planar and settings.table_size:
             room = np.array(settings.table_size) / 2 - settings.base_radius
             if (np.abs(self.motion[:2]) > room - 0.05).any():
@@ -170,14 +218,6 @@ class Plant:
                 stops += zip(-along[:2], room + self.motion[:2], strict=True)
         near = 0.05 + 2 * step * np.abs(speeds).max()
         return found + [stop(way, gap, speeds, step) for way, gap in stops if gap < near]
-
-    def _per_joint(self, name: str, from_urdf: list[float]) -> Array:
-        values = getattr(self.settings, name) or from_urdf
-        return _spread(values, len(self.robot.joints), name) * self.settings.friction
-
-
-def _spread(values: Sequence[float], count: int, name: str) -> Array:
-    return one_or_each(values, count, f"sim.{name}")
 
 
 def starting_state(robot: Robot, settings: SimSettings) -> State:

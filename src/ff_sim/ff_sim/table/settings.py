@@ -2,15 +2,24 @@
 
 from dataclasses import dataclass, replace
 
+from ff_common.arrays import Array, one_or_each
 from ff_common.errors import FreefloatError
 from ff_common.settings import setting
+from ff_dynamics import Robot
 
 Floats = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class SimSettings:
-    """The defaults are those of NTUA's lab. Drag, tilt, edge and thrusters need a planar robot."""
+    """The simulated table and its sensors. The defaults are those of NTUA's lab.
+
+    Drag, tilt, edge and thrusters need a planar robot. Friction, rotors and play are those of the
+    robot's drives. Flexible joints have `motor_inertia` in place of the drives' rotors and play.
+
+    Raises:
+        FreefloatError: If a value is out of range, or a flexible joint has no motor.
+    """
 
     ideal: bool = setting(False, "Switch off every effect below at once")
     rate: float = setting(200.0, "Driver loop rate [Hz]", 10, 10_000)
@@ -24,8 +33,10 @@ class SimSettings:
     end_stops: bool = setting(True, "Stop joints at the URDF's position limits")
     wheel_saturation: bool = setting(True, "No torque speeds a wheel past its rate limit")
     friction: bool = setting(True, "Apply joint friction and damping")
-    joint_friction: Floats = setting((), "Coulomb friction [N m]; empty for the URDF's", 0, 1e6)
-    joint_damping: Floats = setting((), "Viscous friction [N m s]; empty for the URDF's", 0, 1e6)
+    joint_friction: Floats = setting((), "Coulomb friction [N m]; empty for the drives'", 0, 1e6)
+    joint_damping: Floats = setting((), "Viscous friction [N m s]; empty for the drives'", 0, 1e6)
+    stiction: float = setting(1.0, "Breakaway torque over sliding friction", 1, 10)
+    backlash: bool = setting(True, "Give the drives their play")
     joint_stiffness: Floats = setting(
         (), "Of flexible arm joints [N m/rad]; empty for rigid", 1, 1e9
     )
@@ -51,6 +62,16 @@ class SimSettings:
         if self.joint_stiffness and not self.motor_inertia:
             raise FreefloatError("Flexible joints need motor_inertia as well as joint_stiffness.")
 
+    def joint_resistance(self, robot: Robot) -> tuple[Array, Array]:
+        """Coulomb [N m] and viscous [N m s/rad] friction of all moving joints, each shape (n,)."""
+        count, on = len(robot.joints), self.friction and not self.ideal
+        coulomb = self.joint_friction or robot.coulomb_friction.tolist()
+        viscous = self.joint_damping or robot.viscous_friction.tolist()
+        return (
+            on * one_or_each(coulomb, count, "sim.joint_friction"),
+            on * one_or_each(viscous, count, "sim.joint_damping"),
+        )
+
     def resolved(self) -> "SimSettings":
         """These settings with `ideal` applied."""
         if not self.ideal:
@@ -61,6 +82,7 @@ class SimSettings:
             end_stops=False,
             wheel_saturation=False,
             friction=False,
+            backlash=False,
             joint_stiffness=(),
             drag_time=0.0,
             tilt_deg=0.0,
