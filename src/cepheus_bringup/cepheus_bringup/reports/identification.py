@@ -9,11 +9,37 @@ import numpy as np
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
 from ff_common.arrays import Array
 from ff_common.tables import read_table
-from ff_dynamics import load_robot
+from ff_dynamics import Robot, load_robot
 from ff_identification.results.identification import SERIES_FILE
-from ff_identification.results.summary import HEADINGS, facts, table_rows
+from ff_identification.results.summary import entries_of, facts, label, percent_of, table
 
 _RATE_WINDOW = 0.1  # s
+_LINES = {"measured": {"linewidth": 4, "alpha": 0.3}, "predicted": {"linewidth": 1}}
+_TABLES = {
+    "principal_moments": (
+        "Principal moments",
+        "Of the whole assembly about its mass centre, with the wheels locked.",
+    ),
+    "parameters": (
+        "Parameters",
+        "Each interval holds the truth 95 times in 100 if the model's form is right. Percentages "
+        "are of the prior or the truth; for a lesser term of a coupling, of the whole coupling.",
+    ),
+    "mass_centre": (
+        "Mass centre",
+        "The mass centre lies at the sum of these lengths, each along the axis that it names.",
+    ),
+    "drives": (
+        "Drives",
+        "All at the joint. Friction and reflected inertia come from the torques, and are only as "
+        "true as their calibration. The backlash is the whole play.",
+    ),
+    "kinematics": (
+        "Kinematics",
+        "From the marker on the tip. A zero is the joint's angle where its encoder reads 0. "
+        "identified.urdf holds these, so it takes the encoders' readings as they are.",
+    ),
+}
 
 
 @styled()
@@ -21,31 +47,30 @@ def write_report(folder: Path) -> Path:
     """Write `report.html` beside `result.json`."""
     result = json.loads((folder / "result.json").read_text(encoding="utf-8"))
     series = read_table(folder / SERIES_FILE)
+    robot = load_robot(folder / "identified.yaml", quiet=True)
     # Logs follow each other on one time axis, and no line joins two segments.
     restarts = np.diff(series["log"], prepend=1) != 0
     series["time"] = series["time"] + np.cumsum(restarts * np.roll(series["time"], 1))
     cuts = np.flatnonzero(np.diff(series["segment"])) + 1
     series = {name: np.insert(values, cuts, np.nan) for name, values in series.items()}
-    note = "Each interval holds the truth 95 times in 100 if the model's form is right."
-    sections = [Section("Parameters", note, [HEADINGS, *table_rows(result["parameters"])])]
+    sections = [
+        Section(*_TABLES[group], table(entries))
+        for group, entries in entries_of(result).items()
+        if entries
+    ]
     if image := _changes(result["parameters"]):
-        note = "In percent of the parameter's size; for a coupling, of the size of its pair."
-        sections.append(Section("Prior against estimate", note, image=image))
-    if result["mass_centre"]:
-        note = (
-            "The mass centre lies at the sum of these lengths, each along the axis that it names."
-        )
         sections.append(
-            Section("Mass centre", note, [HEADINGS, *table_rows(result["mass_centre"])])
+            Section("Prior against estimate", "The table's changes, drawn.", image=image)
         )
     sections += [
         Section(
             "Base motion", "Measured, and predicted from the encoders alone.", image=_motion(series)
         ),
-        Section("Excitation", image=_excitation(series, folder)),
+        Section("Excitation", image=_excitation(series, robot)),
     ]
     title = f"Identification of {result['robot']}"
-    return write_page(folder, title, facts(result), result["warnings"], sections)
+    told, warned = (_without_paths(texts, result) for texts in (facts(result), result["warnings"]))
+    return write_page(folder, title, told, warned, sections)
 
 
 def _changes(parameters: list[dict[str, Any]]) -> str:
@@ -55,53 +80,74 @@ def _changes(parameters: list[dict[str, Any]]) -> str:
     figure, (change, width) = panels(
         1, 2, 0.6 + 0.22 * len(shown), sharey=True, width_ratios=[2, 1]
     )
-    moved = [100 * (each["estimate"] - each["prior"]) / each["scale"] for each in shown]
-    spread = [100 * (each["interval_95"][1] - each["estimate"]) / each["scale"] for each in shown]
+    percent = np.array([percent_of(each, each["prior"]) or each["scale"] for each in shown]) / 100
+    moved = [each["estimate"] - each["prior"] for each in shown] / percent
+    spread = [each["interval_95"][1] - each["estimate"] for each in shown] / percent
     rows = np.arange(len(shown))
     change.axvline(0, color="grey")
     change.errorbar(moved, rows, xerr=spread, fmt="o", markersize=4, capsize=3)
     change.set(xlabel="estimate less prior, with 95 % interval [%]", ylim=(len(shown) - 0.5, -0.5))
-    change.set_yticks(rows, [f"{each.get('symbol', '')} {each['name']}" for each in shown])
+    change.set_yticks(rows, [label(each) for each in shown])
     width.barh(rows, spread, height=0.5)
     width.set(xlabel="half the interval [%]")
     return embedded(figure)
 
 
 def _motion(series: dict[str, Array]) -> str:
+    """From a gyro's rates, or else from the turns that poses give."""
     figure, (rate, residual) = panels(2, sharex=True)
-    time = series["time"]
-    lag = max(round(_RATE_WINDOW / np.nanmedian(np.diff(time))), 1)
-    within = series["segment"][lag:] == series["segment"][:-lag]
-    spans = np.where(within, time[lag:] - time[:-lag], np.nan)
-    for index, axis in enumerate(axis for axis in "xyz" if f"measured_turn_{axis}" in series):
-        measured, predicted = series[f"measured_turn_{axis}"], series[f"predicted_turn_{axis}"]
-        styles = {"measured": (measured, 4, 0.3), "predicted": (predicted, 1, 1.0)}
-        for label, (turn, width, alpha) in styles.items():
-            slope = (turn[lag:] - turn[:-lag]) / spans
-            rate.plot(
-                time[lag:] - spans / 2,
-                slope,
-                f"C{index}",
-                lw=width,
-                alpha=alpha,
-                label=f"{label} {axis}",
-            )
-        residual.plot(time, np.degrees(measured - predicted), f"C{index}", linewidth=0.5)
+    signal = "rate" if "measured_rate_z" in series else "turn"
+    for index, axis in enumerate(axis for axis in "xyz" if f"measured_{signal}_{axis}" in series):
+        for kind, style in _LINES.items():
+            name = f"{kind}_{signal}_{axis}"
+            curve = (series["time"], series[name]) if signal == "rate" else _slope(series, name)
+            rate.plot(*curve, f"C{index}", label=f"{kind} {axis}", **style)
+        miss = series[f"measured_{signal}_{axis}"] - series[f"predicted_{signal}_{axis}"]
+        residual.plot(series["time"], np.degrees(miss), f"C{index}", linewidth=0.5)
     rate.set(ylabel="base rate [rad/s]")
-    residual.set(ylabel="attitude residual [°]", xlabel="time [s]")
+    missed = "rate residual [°/s]" if signal == "rate" else "attitude residual [°]"
+    residual.set(ylabel=missed, xlabel=_time_label(series))
     legend(rate)
     return embedded(figure)
 
 
-def _excitation(series: dict[str, Array], folder: Path) -> str:
-    robot, time = load_robot(folder / "identified.yaml", quiet=True), series["time"]
-    figure, axes = panels(1 + bool(robot.wheel_names), sharex=True)
-    for name in robot.arm_names:
-        axes[0].plot(time, series[name], label=name)
-    for name in robot.wheel_names:
-        axes[1].plot(time[::10], np.gradient(series[name][::10], time[::10]), label=name)
-    for each, label in zip(axes, ("position [rad]", "wheel rate [rad/s]"), strict=False):
-        each.set(ylabel=label)
-        legend(each)
-    axes[-1].set(xlabel="time [s]")
+def _excitation(series: dict[str, Array], robot: Robot) -> str:
+    curves = {
+        "position [rad]": {name: (series["time"], series[name]) for name in robot.arm_names},
+        "wheel rate [rad/s]": {name: _slope(series, name) for name in robot.wheel_names},
+    }
+    curves = {quantity: named for quantity, named in curves.items() if named}
+    figure, axes = panels(len(curves), sharex=True)
+    for panel, (quantity, named) in zip(axes, curves.items(), strict=True):
+        for name, curve in named.items():
+            panel.plot(*curve, label=name)
+        panel.set(ylabel=quantity)
+        legend(panel)
+    axes[-1].set(xlabel=_time_label(series))
     return embedded(figure)
+
+
+def _slope(series: dict[str, Array], name: str) -> tuple[Array, Array]:
+    """Times, and a column's mean rate over a window about each."""
+    time, values, segment = series["time"], series[name], series["segment"]
+    window = min(_RATE_WINDOW, np.nanmax(time) / np.nanmax(segment) / 50)
+    lag = max(round(window / np.nanmedian(np.diff(time))), 1)
+    spans = np.where(segment[lag:] == segment[:-lag], time[lag:] - time[:-lag], np.nan)
+    return time[lag:] - spans / 2, (values[lag:] - values[:-lag]) / spans
+
+
+def _time_label(series: dict[str, Array]) -> str:
+    return "time [s], one log after the other" if np.nanmax(series["log"]) > 1 else "time [s]"
+
+
+def _without_paths(texts: list[str], result: dict[str, Any]) -> list[str]:
+    """The page gets passed on, so it names logs by no more of their paths than tells them apart."""
+    names = [log["name"] for log in result["logs"]]
+    names += result["validation"]["data"].split(", ") if result["validation"] else []
+    paths = {Path(name) for name in names if Path(name).is_absolute()}
+    kept = 1
+    while len({path.parts[-kept:] for path in paths}) < len(paths):
+        kept += 1
+    for path in sorted(paths, key=lambda path: -len(str(path))):
+        texts = [text.replace(str(path), "/".join(path.parts[1:][-kept:])) for text in texts]
+    return texts

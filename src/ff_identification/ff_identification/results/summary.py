@@ -1,54 +1,125 @@
 """A result as text for the terminal. The report shows the same rows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ff_common.tables import aligned
 
+Entry = Mapping[str, Any]
+"""An estimate as `result.json` holds it."""
+
 HEADINGS = ("Parameter", "Unit", "Prior", "Estimate", "± 95 %", "Change")
+_TRUTH_HEADINGS = ("Truth", "Error")
 
 
-def table_rows(entries: list[Mapping[str, Any]]) -> list[tuple[str, ...]]:
-    """One row under `HEADINGS` for each entry of `result.json`."""
-    rows: list[tuple[str, ...]] = []
-    for entry in entries:
-        name = f"{entry.get('symbol', '')} {entry['name']}".strip()
-        prior = "" if entry["prior"] is None else f"{entry['prior']:.5g}"
-        found = ("not identified", "", "")
-        if entry["identified"]:
-            change = ""
-            if entry["prior"] is not None and entry["unit"] == "m":
-                change = f"{1000 * (entry['estimate'] - entry['prior']):+z.1f} mm"
-            elif entry["prior"] is not None and abs(entry["prior"]) > entry["scale"] / 10:
-                change = f"{100 * (entry['estimate'] / entry['prior'] - 1):+z.1f} %"
-            half_width = entry["interval_95"][1] - entry["estimate"]
-            found = (f"{entry['estimate']:.5g}", f"{half_width:.2g}", change)
-        rows.append((name, entry["unit"], prior, *found))
-    return rows
+def entries_of(result: Mapping[str, Any]) -> dict[str, list[Entry]]:
+    """The estimates by group. A stored result may lack some groups."""
+    drives = [entry for drive in result.get("drives", {}).values() for entry in drive.values()]
+    return {
+        "principal_moments": result.get("principal_moments", []),
+        "parameters": result["parameters"],
+        "mass_centre": result["mass_centre"],
+        "drives": drives,
+        "kinematics": result.get("kinematics", []),
+    }
+
+
+def label(entry: Entry) -> str:
+    """An estimate's name, after its symbol if it has one."""
+    return f"{entry.get('symbol', '')} {entry['name']}".strip()
+
+
+def percent_of(entry: Entry, reference: float) -> float:
+    """What a difference from `reference` is a percentage of; 0 if nothing would make sense.
+
+    That is the reference itself, except for a lesser term of a coupling, which may well be zero:
+    it is judged against the whole coupling.
+    """
+    if (
+        "combination" in entry
+        and min(abs(entry["estimate"]), 3 * abs(reference)) < 0.7 * entry["scale"]
+    ):
+        return float(entry["scale"])
+    return abs(reference) if abs(reference) > entry["scale"] / 100 else 0.0
+
+
+def table(entries: Sequence[Entry]) -> list[tuple[str, ...]]:
+    """Headings and a row for each entry, with truth and error if any entry has them."""
+    headings = HEADINGS + _TRUTH_HEADINGS * any("truth" in entry for entry in entries)
+    return [headings, *(_row(entry)[: len(headings)] for entry in entries)]
+
+
+def _row(entry: Entry) -> tuple[str, ...]:
+    prior, truth = entry["prior"], entry.get("truth")
+    found = ("not identified", "")
+    if entry["identified"]:
+        half_width = entry["interval_95"][1] - entry["estimate"]
+        found = (_number(entry["estimate"]), f"{half_width:.2g}")
+    against_truth = (_number(truth), _difference(entry, truth, 2))
+    change = _difference(entry, prior, 1)
+    return (label(entry), entry["unit"], _number(prior), *found, change, *against_truth)
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value if abs(value) > 1e-14 else 0:.5g}"
+
+
+def _difference(entry: Entry, reference: float | None, decimals: int) -> str:
+    """The estimate less `reference`, in the unit that is easiest to judge."""
+    if reference is None or not entry["identified"]:
+        return ""
+    difference = entry["estimate"] - reference
+    if entry["unit"] == "m":
+        return f"{1000 * difference:+z.{decimals}f} mm"
+    if entry["unit"] == "°":
+        return f"{difference:+z.{decimals + 1}f}°"
+    size = percent_of(entry, reference)
+    return f"{100 * difference / size:+z.{decimals}f} %" if size else f"{difference:+.2g}"
 
 
 def facts(result: Mapping[str, Any]) -> list[str]:
     """The sentences below the table."""
     lines = ["The data are simulated."] * result["simulated"]
     lines.append(f"The scale comes from {result['scale_source']}.")
-    for log in result["logs"]:
-        line = f"{log['name']}: {log['seconds_used']:.1f} of {log['seconds']:.1f} s used, "
-        line += f"residual {log['residual_rms_deg']:.2g}° at a noise of {log['noise_rms_deg']:.2g}°"
-        if log["latency"] is not None:
-            latency, half_width = 1000 * log["latency"], 1000 * log["latency_half_width"]
-            line += f", mocap latency {latency:.2f} ± {half_width:.2f} ms"
-            line += f", drag {log['turning_drag']:.3g} N m s"
-        lines.append(line + ".")
+    lines += map(_about_log, result["logs"])
     if check := result["validation"]:
+        what, key, unit = ("attitude", "rms_deg", "°")
+        if "rms_deg_s" in check:
+            what, key, unit = ("base's rate", "rms_deg_s", "°/s")
         lines.append(
-            f"On unseen data ({check['data']}) the attitude is predicted within "
-            f"{check['rms_deg']:.2g}° RMS; by the prior, within {check['prior_rms_deg']:.2g}°."
+            f"On unseen data ({check['data']}) the {what} is predicted within "
+            f"{_rough(check[key])}{unit} RMS; by the prior, within "
+            f"{_rough(check[f'prior_{key}'])}{unit}."
         )
     return lines
 
 
+def _about_log(log: Mapping[str, Any]) -> str:
+    key, unit = ("rms_deg_s", "°/s") if "residual_rms_deg_s" in log else ("rms_deg", "°")
+    residual, noise = (_rough(log[f"{kind}_{key}"]) + unit for kind in ("residual", "noise"))
+    parts = [
+        f"{log['seconds_used']:.1f} of {log['seconds']:.1f} s used",
+        f"residual {residual} at a noise of {noise}",
+    ]
+    for key, name in (("latency", "mocap latency"), ("lag", "lag")):
+        if log.get(key) is not None:
+            parts.append(
+                f"{name} {1000 * log[key]:z.2f} ± {1000 * log[f'{key}_half_width']:.2f} ms"
+            )
+    if log.get("turning_drag") is not None:
+        parts.append(f"drag {log['turning_drag']:.3g} N m s")
+    if log.get("gyro_bias") is not None:
+        parts.append(f"gyro bias ({', '.join(map(_rough, log['gyro_bias']))}) rad/s")
+    return f"{log['name']}: {', '.join(parts)}."
+
+
+def _rough(value: float) -> str:
+    """Two significant digits, without an exponent for hundreds."""
+    return f"{float(f'{value:.2g}'):g}"
+
+
 def summary(result: Mapping[str, Any]) -> str:
     """Prior, estimate and uncertainty of each parameter, then the facts and the warnings."""
-    rows = [HEADINGS, *table_rows(result["parameters"] + result["mass_centre"])]
+    rows = table([entry for group in entries_of(result).values() for entry in group])
     warnings = (f"Warning: {text}" for text in result["warnings"])
     return "\n".join([aligned(rows, left=2), "", *facts(result), *warnings])
