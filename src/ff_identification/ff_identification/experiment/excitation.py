@@ -29,7 +29,7 @@ class ExcitationSettings:
     max_angle: float = setting(1.5, "Largest distance from that pose [rad]", 0.05, 100)
     max_rate: float = setting(2.0, "Largest joint rate [rad/s]", 1e-3, 100)
     max_acceleration: float = setting(5.0, "Largest joint acceleration [rad/s²]", 1e-3, 1000)
-    wheel_speed: float = setting(0.0, "Wheel rate [rad/s]; 0 for 170, or what is safe", -1e4, 1e4)
+    wheel_speed: float = setting(0.0, "Steady rate [rad/s]; 0 for ±170 if that is safe", -1e4, 1e4)
     seed: int = setting(0, "Seed of the search", 0, 2**31)
 
 
@@ -139,7 +139,8 @@ def torque_share(robot: Robot, excitation: Excitation) -> float:
 def wheel_schedule(robot: Robot, settings: ExcitationSettings, times: Array) -> Array:
     """Wheel rates [rad/s], shape (T, w).
 
-    On a table they are steady. In space they take turns, so that the base spins about every axis.
+    On a table they reverse halfway, so that the base turns back and drag leaves it no momentum;
+    a given `wheel_speed` is steady. In space they take turns, to spin the base about every axis.
     """
     wheels = robot.wheels
     configuration = Configuration(robot, np.clip(0.0, robot.lower, robot.upper))
@@ -156,10 +157,12 @@ def wheel_schedule(robot: Robot, settings: ExcitationSettings, times: Array) -> 
         )
     if robot.planar or len(wheels) < 2:
         reactions = configuration.velocity_map[3:6, wheels]
-        together = np.sign(
-            reactions[:, :1].sum(axis=1) @ reactions
-        )  # whichever way they are mounted
-        return np.tile(speed * together, (len(times), 1))
+        together = np.sign(reactions[:, :1].sum(axis=1) @ reactions)  # however they are mounted
+        share = np.ones(len(times))
+        if robot.planar and len(wheels) and not settings.wheel_speed:
+            steepest = np.min(wheel_acceleration(robot) / speed)
+            share = np.clip(steepest * (times[-1] / 2 - times), -1, 1)
+        return np.outer(share, speed * together)
     frequency = 2 * np.pi / times[-1] * (1 + np.arange(len(wheels)) / 2)
     if not settings.wheel_speed:
         speed = np.minimum(speed, wheel_acceleration(robot) / frequency)

@@ -1,6 +1,7 @@
-"""The experiment's timeline: rest, spin up, excite, spin down, stop."""
+"""The experiment's timeline: rest, spin up, excite, unwind, spin down, stop."""
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from ff_common.arrays import Array
 from ff_dynamics import Robot
@@ -10,11 +11,16 @@ from ff_identification.experiment.excitation import Excitation, wheel_accelerati
 
 _REST = 1.0  # s
 _SETTLE = 0.5  # s
+_LEAST_UNWINDING = 2.0  # s: a shorter one is not worth the wheels' reversal
 _APPROACH_RATE = 0.7  # rad/s, below the controller's own, so that it adds no lead-in
 
 
 class Schedule:
-    """Times are in seconds from the experiment's start, with the arm at `start`."""
+    """Times are in seconds from the experiment's start, with the arm at `start`.
+
+    An air bearing's drag leaves the base a momentum in proportion to its net turn. So where the
+    excitation turns it only one way, the wheels then turn it back, which also unwinds a tether.
+    """
 
     def __init__(self, robot: Robot, excitation: Excitation, start: Array) -> None:
         self._excitation, self._start = excitation, start
@@ -22,10 +28,16 @@ class Schedule:
         spin_up, spin_down = ramps.max(axis=1, initial=0.0)
         rate = np.minimum(_APPROACH_RATE, 0.3 * robot.rate_limit[robot.arm])
         approach = QUINTIC_PEAK_RATE * np.max(np.abs(excitation.arm.position[0] - start) / rate)
+        lead_in = max(spin_up, approach, 1.0) + _SETTLE
+        times, _, rates = excitation
+        wound = rates[0] * (lead_in - spin_up / 2) + trapezoid(rates, times, axis=0)
+        surplus = wound @ rates[-1] / max(rates[-1] @ rates[-1], 1.0) - spin_down / 2
+        unwinds = robot.planar and _LEAST_UNWINDING < surplus < 2 * (lead_in + times[-1])
         lengths = {
             "Resting": _REST,
-            "Spinning up": max(spin_up, approach, 1.0) + _SETTLE,
-            "Exciting": excitation.times[-1],
+            "Spinning up": lead_in,
+            "Exciting": times[-1],
+            "Unwinding": (2 * spin_down + surplus) * unwinds,
             "Spinning down": spin_down + 2 * _SETTLE,
         }
         self._ends = dict(zip(lengths, np.cumsum(list(lengths.values())).tolist(), strict=True))
@@ -38,8 +50,10 @@ class Schedule:
     def wheel_rates(self, time: float) -> Array:
         """The rates [rad/s] to ask for. The controller ramps to them."""
         times, _, rates = self._excitation
-        if not _REST <= time < self._ends["Exciting"]:
+        if not _REST <= time < self._ends["Unwinding"]:
             return np.zeros(rates.shape[1])
+        if time >= self._ends["Exciting"]:
+            return -rates[-1]
         return interpolate(np.array([max(time - self._ends["Spinning up"], 0.0)]), times, rates)[0]
 
     def arm_points(self) -> tuple[Array, Sample]:

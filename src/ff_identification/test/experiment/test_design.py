@@ -72,4 +72,4 @@ def test_the_default_excitation_keeps_within_the_robots_limits(preset):
     assert (excitation.arm.position < robot.upper[robot.arm]).all()
     assert np.abs(excitation.arm.rate).max() <= 2.0001
     assert torque_share(robot, excitation) <= 0.6
-    assert excitation.wheel_rates == pytest.approx(170)
+    assert excitation.wheel_rates[[0, -1], 0] == pytest.approx([170, -170])
