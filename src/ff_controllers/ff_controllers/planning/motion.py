@@ -50,10 +50,13 @@ class Motion:
         return Sample(*(np.array(part)[:, self.robot.arm] for part in parts))
 
     def torques(self) -> Array:
-        """Of all moving joints [N m], shape (T, n)."""
-        return np.array(
-            [s.torque_for(a) for s, a in zip(self.states, self.accelerations, strict=True)]
-        )
+        """What the motors must give, friction included.
+
+        Returns:
+            The torques of all moving joints [N m], shape (T, n).
+        """
+        pairs = zip(self.states, self.accelerations, strict=True)
+        return np.array([s.torque_for(a) + self.robot.friction_torque(s.rates) for s, a in pairs])
 
     def base_rotation(self) -> Array:
         """The angle [rad] between the base's attitude and its first, shape (T,)."""

@@ -6,9 +6,11 @@ import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
 
-from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics import FreefloatError, State, load_robot
 from ff_sim.hil.base_emulator import BaseEmulator
 from ff_sim.hil.carrier import Carrier, Pilot
+from ff_sim.hil.rig import Rig
+from geared import LAB, GearedMujoco, with_arm_drives
 from hil_loop import rig_error
 from robots import Mujoco, random_robot, random_state
 
@@ -97,3 +99,24 @@ def test_a_carrier_needs_no_inertials_and_six_joints(tmp_path):
     )
     with pytest.raises(FreefloatError, match="six or more joints"):
         Carrier(load_robot("cepheus"))
+
+
+def test_the_emulated_base_feels_the_rotors_spin():
+    robot = with_arm_drives(load_robot(), replace(LAB, backlash_deg=0))
+    world, emulator = GearedMujoco(robot), BaseEmulator(robot, np.zeros(3), np.eye(3), np.zeros(3))
+    for step in range(200):
+        state = emulator.update(step * 0.005, world.positions)
+        expected = world.pose(robot.base)[1]
+        world.step(np.array([0.2, 0.15, 0]), 10)
+    assert state.rotation_base_to_world == pytest.approx(expected, abs=1e-5)
+
+
+def test_on_the_rig_a_joint_sticks_within_its_friction():
+    robot = with_arm_drives(load_robot("dlr_lwr", quiet=True), replace(LAB, coulomb_friction=2))
+    start = np.radians([0, 30, 0, -80, 0, 50, 0])
+    rig = Rig(robot, Carrier.load("kuka_like"), start)
+    state = State.of(robot, start, rotation_base_to_world=rig.base_pose.rotation)
+    rig.step(state.gravity_torque(9.81) + 1.5, 0.2)
+    assert rig.positions == pytest.approx(start, abs=1e-7)
+    rig.step(state.gravity_torque(9.81) + 2.5, 0.2)
+    assert rig.rates[-1] > 0.1

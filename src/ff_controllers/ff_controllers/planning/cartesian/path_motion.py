@@ -8,13 +8,12 @@ from scipy.integrate import solve_ivp
 from ff_common.arrays import Array
 from ff_controllers.planning.cartesian.follower import Follower
 from ff_controllers.planning.cartesian.starting_poses import BRANCHES, starting_points
+from ff_controllers.planning.limits import slowdown
 from ff_controllers.planning.motion import LONGEST, Motion, row_times
 from ff_controllers.references.tip_sample import coordinate_rates
 from ff_dynamics import FreefloatError, State, Tip
 from ff_dynamics.mechanics.rotations import from_quaternion, to_quaternion
 from ff_dynamics.motion.trajectory import quintic
-
-_SHARE = 0.9  # of the rate and torque limits
 
 
 class BlockedError(FreefloatError):
@@ -106,11 +105,11 @@ def follow_within_limits(follower: Follower, point: Array) -> Motion:
     That is only possible without momentum. With it, another duration is another way.
     """
     motion, robot, path = follow(follower, point), follower.model.robot, follower.path
-    rates = np.abs([state.rates for state in motion.states]).max(axis=0) / robot.rate_limit
-    usage = np.maximum(rates, np.sqrt(np.abs(motion.torques()).max(axis=0) / robot.effort_limit))
-    if usage.max() <= _SHARE:
+    rates = np.array([state.rates for state in motion.states])
+    usage = slowdown(robot, rates, motion.torques() - robot.friction_torque(rates))
+    if usage.max() <= 1:
         return motion
-    duration = float(np.ceil(path.duration * usage.max() / _SHARE * 1.02))
+    duration = float(np.ceil(path.duration * usage.max() * 1.02))
     if not path.timeless or duration > LONGEST:
         raise FreefloatError(
             f"Joint '{robot.joint_names[np.argmax(usage)]}' would pass its rate or torque limit. "

@@ -6,11 +6,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ff_common.arrays import Array
+from ff_controllers.planning.limits import slowdown
 from ff_controllers.planning.motion import LONGEST, ROW_RATE, Motion
 from ff_dynamics import FreefloatError, Robot, State
 from ff_dynamics.motion.trajectory import Sample, quintic
-
-_SHARE = 0.9  # of the rate and torque limits
 
 
 class Leg(NamedTuple):
@@ -60,11 +59,9 @@ def timed(robot: Robot, legs: list[Leg], within_limits: bool = True) -> Motion:
 
 
 def _shortest(robot: Robot, leg: Leg) -> float:
-    """Without momentum, rates scale with 1/T and torques with 1/T²."""
     positions, rates, accelerations = (robot.with_wheels(part) for part in leg.sampled(1.0, 201))
     torques = [
         State.of(robot, q, v).torque_for(a)
         for q, v, a in zip(positions, rates, accelerations, strict=True)
     ]
-    by_torque = np.sqrt(np.max(np.abs(torques) / robot.effort_limit) / _SHARE)
-    return float(max(np.max(np.abs(rates) / robot.rate_limit) / _SHARE, by_torque))
+    return float(slowdown(robot, rates, np.array(torques)).max())
