@@ -4,6 +4,7 @@ import numpy as np
 
 from ff_common.settings import updated
 from ff_controllers.controller import Controller
+from ff_controllers.drives.friction import without_friction
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Tip
@@ -11,21 +12,57 @@ from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.mechanics.rotations import to_quaternion
 from ff_dynamics.motion.joint_feed import JointFeed
 from ff_sim import Plant, SimSettings
+from ff_sim.table.plant import starting_state
 from ff_sim.table.sensors import Encoders, Mocap
+from geared import GearedMujoco
+
+
+class MujocoPlant:
+    """`GearedMujoco` with as much of `Plant` as sensors and tests read. It starts as that does."""
+
+    def __init__(self, robot, settings, step=1e-3):
+        self.robot, self.settings, self.time, self._step = robot, settings, 0.0, step
+        self.oracle, self.body = GearedMujoco(robot, step), self
+        self.oracle.set(starting_state(robot, settings))
+
+    def step(self, torque, duration):
+        limit = self.robot.effort_limit
+        self.oracle.step(np.clip(torque, -limit, limit), round(duration / self._step))
+        self.time += duration
+
+    def twist_base(self, torque):
+        """A steady torque about z."""
+        self.oracle.data.body(self.robot.base).xfrc_applied[5] = torque
+
+    def drive_side(self):
+        return self.oracle.positions, self.oracle.rates
+
+    @property
+    def motion(self):
+        return self.oracle.pose(self.robot.base)[0]
+
+    def rotation(self, _):
+        return self.oracle.pose(self.robot.base)[1]
 
 
 class Rig:
-    """Positions only, and commands that arrive one sample late, as over a network."""
+    """Positions only, and commands that arrive `delay` samples late, as over a network.
 
-    def __init__(self, robot, plant=None, sim=(), **settings):
-        table = {"friction": False, "tilt_deg": 0, "table_size": (), **dict(sim)}
-        self.plant = Plant(plant or robot, updated(SimSettings(), table))
+    Of several delays, each sample draws one. The plant has no friction unless `sim` says so, and
+    the controller is then told of none.
+    """
+
+    def __init__(self, robot, plant=None, sim=(), *, kind=Plant, delay=(1,), **settings):
+        table = {"friction": kind is not Plant, "tilt_deg": 0, "table_size": (), **dict(sim)}
+        self.plant = kind(plant or robot, updated(SimSettings(), table))
+        robot = robot if table["friction"] else without_friction(robot)
+        self._delays, self._rng = delay, np.random.default_rng(0)
         self.controller = Controller(
             robot, updated(ControllerSettings(), {"check_goals": False, **settings})
         )
         self.joints, self.poses = JointFeed(robot), MocapFeed(MocapSettings(latency=0.008))
         self.encoders, self.mocap = Encoders(self.plant), Mocap(self.plant)
-        self.torques = [np.zeros(len(robot.joints))] * 2
+        self.torques = [np.zeros(len(robot.joints))] * (1 + max(delay))
         self.mocap_on = True
         self.run(0.6)
 
@@ -33,7 +70,8 @@ class Rig:
         """Returns the torques that were commanded."""
         plant, controller, first = self.plant, self.controller, len(self.torques)
         for _ in range(round(seconds * plant.settings.rate)):
-            plant.step(self.torques[-2], 1 / plant.settings.rate)
+            delay = self._delays[self._rng.integers(len(self._delays))]
+            plant.step(self.torques[-1 - delay], 1 / plant.settings.rate)
             for time, place, rotation in self.mocap.read():
                 pose = self.poses.add(time, np.append(place, to_quaternion(rotation)), plant.time)
                 if pose and self.mocap_on:

@@ -9,6 +9,7 @@ from ff_common.settings import setting
 from ff_controllers.laws import LAWS, make_law
 from ff_controllers.laws.base import Law
 from ff_controllers.laws.gains import Gains
+from ff_controllers.wheels.speed_loop import BANDWIDTH
 from ff_dynamics import Robot, State
 
 Floats = tuple[float, ...]
@@ -45,6 +46,20 @@ class LawSettings:
         0.0, "Of motion that a Cartesian task leaves free [N m s]; 0 for 2ζωH", 0, 1e6, live=True
     )
     gravity: float = setting(0.0, "To compensate, for an arm on the ground [m/s²]", 0, 30)
+    friction_compensation: Floats = setting(
+        (1.0,), "Share of the described friction to compensate, per arm joint", 0, 2, live=True
+    )
+    integral_gain: Floats = setting(
+        (),
+        "Ki/Kp per arm joint [1/s]; empty for ω/5 where friction is described",
+        0,
+        100,
+        live=True,
+    )
+    deadband_deg: float = setting(
+        0.02, "Joint error within which the drive layer rests [°]", 1e-4, 10, live=True
+    )
+    play_guard: bool = setting(True, "Build torque up gently on a gear without load", live=True)
 
     def build(self, robot: Robot, loop_rate: float) -> Law:
         """The law for this robot at `loop_rate` [Hz], or the reason why there is none."""
@@ -65,6 +80,8 @@ class LawSettings:
 
         law = with_inertia(())
         law.check(robot)
+        for name in ("friction_compensation", "integral_gain"):
+            one_or_each(getattr(self, name) or (0.0,), len(robot.arm), name)
         if not self.nominal_deg or law.shapes_acceleration:
             return law
         nominal = robot.with_wheels(robot.from_degrees(self.nominal_deg, "nominal_deg"))
@@ -88,7 +105,9 @@ class ControllerSettings(LawSettings):
     rate_limit: Floats = setting((), "Per joint [rad/s], if below the URDF's", 1e-3, 1e9, live=True)
     move_rate: float = setting(1.0, "Peak rate of a move to a goal [rad/s]", 1e-3, 20, live=True)
     tip_speed: float = setting(0.25, "Peak speed to a goal [arm reaches/s]", 1e-4, 10, live=True)
-    wheel_bandwidth: float = setting(4.0, "Of the wheels' speed loop [rad/s]", 0.1, 10, live=True)
+    wheel_bandwidth: float = setting(
+        BANDWIDTH, "Of the wheels' speed loop [rad/s]", 0.1, 10, live=True
+    )
     hold_attitude: bool = setting(False, "Hold the base's attitude with the wheels", live=True)
     check_goals: bool = setting(True, "Check tip goals against the workspace and for singularities")
     mocap_timeout: float = setting(0.5, "Mocap this old is a fault [s]", 0.01, 60, live=True)

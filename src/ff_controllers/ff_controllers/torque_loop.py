@@ -9,19 +9,22 @@ from ff_controllers.laws.cartesian import CartesianLaw
 from ff_controllers.references.active_reference import ActiveReference
 from ff_controllers.references.tip_sample import TipSample
 from ff_controllers.settings import ControllerSettings, LawSettings
-from ff_controllers.wheels.attitude_loop import AttitudeLoop, planned_rates
-from ff_controllers.wheels.speed_loop import WheelLoop
+from ff_controllers.torque_chain import TorqueChain
+from ff_controllers.wheels.attitude_loop import AttitudeLoop
 from ff_dynamics import State
 
 BLEND_TIME = 0.5  # s over which a change of settings takes effect
 _FASTEST_PER_HZ = 0.5  # the loop turns unstable near 0.7, with its two samples of delay
+_NO_ROTORS = (
+    " The model has no rotors, and geared joints bear higher gains than their links alone: measure "
+    "them with `cepheus check`, or describe them under `drives:` in the robot file."
+)
 
 
-class TorqueLoop:
+class TorqueLoop(TorqueChain):
     """Gives the torque of all moving joints. Changes fade in, so that the torque never jumps.
 
     Attributes:
-        attitude: The loop that directs the wheels, while they hold the base's attitude.
         error: The largest joint error [rad]; zero under a Cartesian law.
     """
 
@@ -29,11 +32,10 @@ class TorqueLoop:
         self, settings: ControllerSettings, period: float, time: float, state: State
     ) -> None:
         self._settings, self._period, self._time = settings, period, time - period
-        self.law = self._stable_law(settings, state)
+        super().__init__(self._stable_law(settings, state), settings, state.robot, period, state)
         self.reference = ActiveReference(self.law, time, state)
         self.torque_limit, self.rate_limit = settings.limits(state.robot)
-        rates = state.rates[state.robot.wheels]
-        self.wheels = WheelLoop(np.where(np.abs(rates) < 0.5, 0.0, rates))
+        self.wheel_bandwidth = settings.wheel_bandwidth
         self.attitude = AttitudeLoop(state) if settings.hold_attitude else None
         self.error = 0.0
         self._torque = self._offset = np.zeros(len(state.robot.joints))
@@ -68,14 +70,18 @@ class TorqueLoop:
         self._ceiling = np.maximum(torque_limit, np.abs(self._torque))
         self._settings, self.law, self._changed_at = settings, law, None
         self.torque_limit, self.rate_limit = torque_limit, rate_limit
+        self.wheel_bandwidth = settings.wheel_bandwidth
+        self.drives.configure(settings, law, state)
         wheel_limit = rate_limit[robot.wheels]
         self.wheels.goal = np.clip(self.wheels.goal, -wheel_limit, wheel_limit)
 
     def brake(self, time: float, state: State) -> None:
         """Stop arm and wheels by plain PD at default gains, which needs only the encoders."""
-        self.law = LawSettings(law="pd", gravity=self.law.gravity).build(
-            state.robot, 1 / self._period
+        plain = LawSettings(
+            law="pd", gravity=self.law.gravity, friction_compensation=(0.0,), integral_gain=(0.0,)
         )
+        self.law = plain.build(state.robot, 1 / self._period)
+        self.drives.configure(plain, self.law, state)
         self.attitude = None
         self.reference = ActiveReference(self.law, time, state)
         self.wheels.goal = np.zeros(len(state.robot.wheels))
@@ -88,25 +94,11 @@ class TorqueLoop:
 
     def torque(self, time: float, state: State) -> Array:
         """The torque [N m] at a new sample."""
-        robot, step, self._time = state.robot, min(time - self._time, 0.1), time
-        arm, reference = robot.arm, self.reference(time)
-        torque = robot.with_wheels(self.law(state, reference))
-        if self.attitude:
-            planned = planned_rates(self.law, state, reference)
-            self.wheels.goal = self.attitude.wheel_rates(
-                state, planned, self.torque_limit, self.rate_limit
-            )
-        bandwidth = min(self._settings.wheel_bandwidth, 0.1 / self._period)
-        self.wheels.add_torque(
-            torque, state, step, bandwidth, self.torque_limit, self.law.needs_base
-        )
+        step, self._time, reference = min(time - self._time, 0.1), time, self.reference(time)
+        torque = self.follow(state, reference, step)
         self.error = 0.0
         if not self.law.cartesian:
-            self.error = float(np.abs(reference.position - state.positions[arm]).max())
-        # Scaling the arm's torques together keeps the direction of its acceleration.
-        torque[arm] /= max(
-            1.0, np.max(np.abs(torque[arm]) / np.maximum(self.torque_limit[arm], 1e-12))
-        )
+            self.error = float(np.abs(reference.position - state.positions[state.robot.arm]).max())
         self._torque = self._blended(time, torque)
         return self._torque
 
@@ -136,5 +128,10 @@ class TorqueLoop:
             raise FreefloatError(
                 f"These gains would be unstable at {loop_rate:.0f} Hz: their fastest mode is "
                 f"{fastest:.0f}/s, and the loop can follow {_FASTEST_PER_HZ * loop_rate:.0f}/s."
+                + (
+                    ""
+                    if any(state.robot.drives[i].armature for i in state.robot.arm)
+                    else _NO_ROTORS
+                )
             )
         return law

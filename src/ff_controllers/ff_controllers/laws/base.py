@@ -9,8 +9,12 @@ from scipy.linalg import eigvalsh
 
 from ff_common.arrays import Array
 from ff_controllers.laws.gains import Gains
+from ff_controllers.references.tip_sample import TipSample
 from ff_dynamics import FreefloatError, Robot, State
 from ff_dynamics.mechanics.tip import task_axes
+from ff_dynamics.motion.trajectory import Sample
+
+Reference = Sample | TipSample
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Law(ABC):
     """Whether the joints go where a reference says, which can then be checked beforehand."""
     prefers_pose: ClassVar[bool] = False
     """Whether its task is the full pose unless told otherwise."""
+    yields: ClassVar[bool] = False
+    """Whether it is meant to give way to a force. It then gets no integral action."""
 
     def __call__(self, state: State, reference: Any) -> Array:
         """The arm's torque."""
@@ -71,12 +77,33 @@ class Law(ABC):
 
     def fastest_rate(self, state: State) -> float:
         """The quickest decay or oscillation [1/s] that the feedback asks of the loop."""
+        frequencies, decays = self._modes(state)
+        return float(max(2 * frequencies[-1], decays[-1]))
+
+    def slowest_rate(self, state: State) -> float:
+        """The slowest one [1/s], which integral action must stay below."""
+        frequencies, decays = self._modes(state)
+        return float(min(frequencies[0], decays[0] / 2))
+
+    def joint_gains(self, state: State) -> tuple[Array, Array]:
+        """Kp [N m/rad] and Kd [N m s/rad] as the joints feel them, shape (a, a)."""
+        inertia = self.task_inertia(state)
+        if not self.shapes_acceleration:
+            return self.gains.matrices(inertia)
+        stiffness, damping = self.gains.matrices(np.eye(len(inertia)))
+        return inertia.dot(stiffness), inertia.dot(damping)
+
+    def joint_demand(self, state: State, reference: Any) -> tuple[Array, Array]:
+        """What the drive layer serves: the joints' error [rad] and planned rates [rad/s]."""
+        return reference.position - state.positions.take(state.robot.arm), reference.rate
+
+    def _modes(self, state: State) -> tuple[Array, Array]:
+        """Each mode's ω and 2ζω, in rising order."""
         inertia = self.task_inertia(state)
         if self.shapes_acceleration:
             inertia = np.eye(len(inertia))
         stiffness, damping = self.gains.matrices(inertia)
-        frequency = np.sqrt(np.abs(eigvalsh(stiffness, inertia)[-1]))
-        return float(max(2 * frequency, eigvalsh(damping, inertia)[-1]))
+        return np.sqrt(np.abs(eigvalsh(stiffness, inertia))), eigvalsh(damping, inertia)
 
     def _feedback(
         self, inertia: Array | None, error: Array, wanted_rate: Array, rate: Array

@@ -25,6 +25,11 @@ def _fastest(robot: Robot) -> float:
     return min(_FASTEST, robot.rate_limit[robot.arm].min() / 3)
 
 
+def _asked_of_arm(tip: Tip, reference: TipSample) -> Array:
+    """The reference's velocity, less what the momentum gives the tip."""
+    return reference.velocity.take(tip.axes) - tip.velocity + tip.jacobian.dot(tip.state.arm_rates)
+
+
 class CartesianLaw(Law):
     """τ = J_qᵀ u for a force u on the tip, plus damping of the motion that u does not control."""
 
@@ -35,10 +40,7 @@ class CartesianLaw(Law):
     def _torque(self, state: State, reference: TipSample) -> Array:
         tip, error = self.tip_and_error(state, reference)
         force = self._force(tip, error, reference)
-        if self.null_damping:
-            spare = -self.null_damping * state.arm_rates
-        else:
-            spare = state.configuration.arm_inertia.dot(-self.gains.damping_rate * state.arm_rates)
+        spare = self._null_torque(state, state.arm_rates)
         if self.compensates:
             spare += state.bias
         return spare + (force - spare.dot(tip.inverse)).dot(tip.jacobian)
@@ -56,9 +58,7 @@ class CartesianLaw(Law):
             size = math.hypot(*(error / tip.scale).tolist())
             if size > _LARGEST_ERROR:
                 error, size = error * _LARGEST_ERROR / size, _LARGEST_ERROR
-            motion = (
-                reference.velocity.take(tip.axes) - tip.velocity + tip.jacobian.dot(state.arm_rates)
-            )
+            motion = _asked_of_arm(tip, reference)
             speed, fastest = math.hypot(*(motion / tip.scale).tolist()), _fastest(state.robot)
 
             def margin(error: float, speed: float) -> float:
@@ -70,6 +70,23 @@ class CartesianLaw(Law):
 
     def task_inertia(self, state: State) -> Array:
         return Tip(state, pose=self.pose, margin=self.margin).inertia
+
+    def joint_gains(self, state: State) -> tuple[Array, Array]:
+        tip = Tip(state, pose=self.pose, margin=self.margin)
+        stiffness, damping = (
+            tip.jacobian.T @ gain @ tip.jacobian for gain in super().joint_gains(state)
+        )
+        free = np.eye(len(damping)) - tip.inverse @ tip.jacobian
+        return stiffness, damping - free.T @ self._null_torque(state, free)
+
+    def joint_demand(self, state: State, reference: TipSample) -> tuple[Array, Array]:
+        tip, error = self.tip_and_error(state, reference)
+        return tip.inverse.dot(error), tip.inverse.dot(_asked_of_arm(tip, reference))
+
+    def _null_torque(self, state: State, rates: Array) -> Array:
+        if self.null_damping:
+            return -self.null_damping * rates
+        return state.configuration.arm_inertia.dot(-self.gains.damping_rate * rates)
 
     @abstractmethod
     def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:

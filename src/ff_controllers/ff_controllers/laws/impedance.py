@@ -15,6 +15,7 @@ class Impedance(TjcAmc):
     """
 
     prefers_pose = True
+    yields = True
 
     def _force(self, tip: Tip, error: Array, reference: TipSample) -> Array:
         return super()._force(tip, quaternion_error(tip, error), reference)

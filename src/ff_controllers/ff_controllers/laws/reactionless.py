@@ -21,6 +21,13 @@ class Reactionless(JointLaw):
         require_null_space(robot)
         super().check(robot)
 
+    def joint_demand(self, state: State, reference: Sample) -> tuple[Array, Array]:
+        """Both within the null space. A rate that turns the base counts as an error too."""
+        projector, gains = Reaction(state.configuration).projector, self.gains
+        error, rates = (projector.dot(part) for part in super().joint_demand(state, reference))
+        turning = state.arm_rates - projector.dot(state.arm_rates)
+        return error - gains.damping_rate / gains.natural_frequency**2 * turning, rates
+
     def _torque(self, state: State, reference: Sample) -> Array:
         configuration, rates = state.configuration, state.arm_rates
         reaction = Reaction(configuration)

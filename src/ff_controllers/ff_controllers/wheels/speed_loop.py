@@ -5,6 +5,7 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_dynamics import State
 
+BANDWIDTH = 4.0  # rad/s, by default
 RAMP_SHARE = 0.8
 """The share of a wheel's torque limit that a speed change uses. Feedback gets the rest."""
 MAX_ACCELERATION = 100.0  # rad/s², for a wheel without torque limit

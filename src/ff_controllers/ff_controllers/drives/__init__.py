@@ -1,0 +1,1 @@
+"""What lies below every law on geared joints: friction, integral action and play."""

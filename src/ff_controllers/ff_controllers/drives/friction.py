@@ -1,0 +1,29 @@
+"""Friction compensation that cannot feed a limit cycle."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_dynamics import Robot
+
+SAFE_SHARE = 0.7
+"""What may depend on feedback. It stays below the true friction if that is declared 40 % high."""
+_STILL, _MOVING = 0.002, 0.008  # rad/s between which a rate comes to count
+
+
+def direction_of(rates: Array) -> Array:
+    """Each rate's sign, faded to zero where noise could have set it."""
+    size = (np.abs(rates) - _STILL) / (_MOVING - _STILL)
+    return np.copysign(np.minimum(np.maximum(size, 0.0), 1.0), rates)
+
+
+def friction_torque(coulomb: Array, planned: Array, otherwise: Array) -> Array:
+    """All of `coulomb` in the `planned` direction; where none is, a safe share `otherwise`."""
+    return coulomb * (planned + SAFE_SHARE * (1 - np.abs(planned)) * otherwise)
+
+
+def without_friction(robot: Robot) -> Robot:
+    """The robot to compensate where a simulated plant has its friction switched off."""
+    smooth = (replace(drive, coulomb_friction=0.0, viscous_friction=0.0) for drive in robot.drives)
+    return robot.with_drives(dict(zip(robot.joint_names, smooth, strict=True)))
