@@ -4,6 +4,7 @@
 
 θ is the base's turn, p its place and c the mass centre. Viscous drag acts on both the turn (b) and
 the travel (b_t) of the base. Only increments of the encoders enter; nothing is differentiated.
+q is the links' position: the encoders' plus each link's place within its play.
 """
 
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from ff_identification.parameters.regressor import Regressor
 
 LOG_UNKNOWNS = 3
 """Each log has its own latency [s], turning drag b [N m s] and travel drag b_t [N s/m]."""
+_NUDGE = 1e-5  # rad of play, for its derivative
 
 
 class IndefiniteError(Exception):
@@ -33,27 +35,24 @@ class AttitudeModel:
     keep_axes: bool = True
     travel: Array | None = None
     """∫ (c − p) × dp at the poses [m²], shape (N, r), once the mass centre is known."""
-    _axes: Axes | None = field(default=None, repr=False)
+    _axes: dict[bytes, Axes] = field(default_factory=dict, init=False, repr=False)
 
-    @property
-    def axes(self) -> Axes:
+    def axes(self, plays: Array) -> Axes:
         """At the middle of each step between joint samples, with the step's increments."""
-        positions = self.segment.positions
-        axes = self._axes or self.regressor.geometry.axes(
-            (positions[1:] + positions[:-1]) / 2, np.diff(positions, axis=0)
-        )
-        self._axes = axes if self.keep_axes else None
+        key = plays.tobytes()
+        axes = self._axes.get(key) or self._axes_with(plays)
+        self._axes = {key: axes} if self.keep_axes else {}
         return axes
 
     def residual(
-        self, parameters: Array, of_log: Array, jacobian: bool = False
+        self, parameters: Array, plays: Array, of_log: Array, jacobian: bool = False
     ) -> tuple[Array, Array]:
         """Measured less predicted θ [rad], shape (N, r), and the prediction's Jacobian.
 
-        The Jacobian's columns are the own unknowns, those of the log, and π. It is empty unless
-        asked for.
+        The Jacobian's columns are the own unknowns, those of the log, the plays, and π. It is
+        empty unless asked for. `plays` is empty for a segment without sides.
         """
-        segment, axes = self.segment, self.axes
+        segment, axes = self.segment, self.axes(plays)
         latency, offset, start_momentum = of_log[0], *np.split(self.own, 2)
         step = np.diff(segment.times)[:, None]
         seen_at = (segment.times[1:] + segment.times[:-1]) / 2 + latency
@@ -78,12 +77,23 @@ class AttitudeModel:
         causes = np.concatenate(
             [np.tile(np.eye(size), (len(step), 1, 1)), late[..., None], drags], -1
         )
-        steps = [per_momentum @ causes, -response @ self.regressor.columns(axes, turn)]
+        carried = _times(locked, turn) + coupled
+        by_play = np.zeros((*turn.shape, len(plays)))
+        for index, more in enumerate(plays + _NUDGE * np.eye(len(plays))):
+            locked, coupled = self.regressor.momentum_terms(self._axes_with(more), parameters)
+            by_play[..., index] = (_times(locked, turn) + coupled - carried) / _NUDGE
+        by_robot = np.concatenate([by_play, self.regressor.columns(axes, turn)], axis=-1)
+        steps = [per_momentum @ causes, -response @ by_robot]
         columns = interpolate(taken_at, segment.times, integral(np.concatenate(steps, axis=-1)))
         half = 2 * float(np.median(step))
         ahead, behind = (interpolate(taken_at + s, segment.times, angles) for s in (half, -half))
         columns[..., size] -= (ahead - behind) / (2 * half)
         return residual, np.concatenate([np.tile(np.eye(size), (len(residual), 1, 1)), columns], -1)
+
+    def _axes_with(self, plays: Array) -> Axes:
+        links = self.segment.link_positions(plays)
+        increments = np.diff(links, axis=0), np.diff(self.segment.positions, axis=0)
+        return self.regressor.geometry.axes((links[1:] + links[:-1]) / 2, *increments)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

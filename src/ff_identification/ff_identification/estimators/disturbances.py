@@ -68,9 +68,9 @@ def part_of(fit: OutputError, model: AttitudeModel, segment: Segment) -> Attitud
     travel = None if model.travel is None else model.travel[rows]
     offset, momentum = np.split(model.own, 2)
     own = np.concatenate([offset, momentum - of_log[1] * whole.turned[rows[0]]])
-    part = replace(model, segment=segment, own=own, travel=travel, _axes=None)
-    before = model.residual(fit.parameters, of_log)[0][rows[0]]
-    own[: len(offset)] += part.residual(fit.parameters, of_log)[0][0] - before
+    part = replace(model, segment=segment, own=own, travel=travel)
+    before = model.residual(fit.parameters, fit.plays, of_log)[0][rows[0]]
+    own[: len(offset)] += part.residual(fit.parameters, fit.plays, of_log)[0][0] - before
     return part
 
 

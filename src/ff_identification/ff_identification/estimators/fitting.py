@@ -146,7 +146,7 @@ class _Problem:
             self._physical.solve(self._joined(fit.evidence()[0], None))
             fit.parameters = self._physical.linear().values[:size]
             fit.converge(weighted=False, free="logs")
-        attitudes, spreads = fit.evidence()
+        attitudes, spreads = fit.evidence()[:2]
         places = self._reconciled(attitudes, places)
         evidence = self._joined(attitudes, places)
         values, jacobian = self._physical.linear()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_identification.estimators.output_error import OutputError
-from ff_identification.estimators.segments import Segment, integral
+from ff_identification.estimators.segments import Segment, integral, interpolate
 from ff_identification.parameters.barycentric import cross
 from ff_identification.parameters.linear_evidence import Evidence, triangular
 
@@ -56,7 +56,8 @@ def locate_mass_centre(fit: OutputError) -> Evidence | None:
 
 def _directions(fit: OutputError, segment: Segment) -> Array:
     """R F at the poses, shape (N, 3, c)."""
-    positions = segment.positions_at(segment.pose_times - fit.of_logs[segment.log, 0])
+    taken_at = segment.pose_times - fit.of_logs[segment.log, 0]
+    positions = interpolate(taken_at, segment.times, segment.link_positions(fit.plays))
     axes = fit.regressor.geometry.axes(positions, 0 * positions)
     return segment.rotations @ axes.directions[fit.regressor.centre_entries].transpose(1, 2, 0)
 

@@ -10,6 +10,7 @@ from scipy.linalg import solve_triangular
 from ff_common.arrays import Array
 from ff_identification.estimators import noise_weights
 from ff_identification.estimators.attitude_model import LOG_UNKNOWNS, AttitudeModel, IndefiniteError
+from ff_identification.estimators.noise_weights import Weights
 from ff_identification.estimators.segments import Segment
 from ff_identification.parameters.linear_evidence import Evidence, triangular
 from ff_identification.parameters.regressor import Regressor
@@ -18,6 +19,17 @@ START_MOMENTUM_SHARE = 0.1
 """A log is expected to start from zero momentum, give or take this share of the wheels' largest."""
 _CACHED_NUMBERS = 2e7  # of axes kept between iterations
 _WIDE = 1e3
+USUAL_PLAY = float(np.radians(1.0))
+"""How far a play that the data leave open may be from the declared one [rad]."""
+
+
+class Findings(NamedTuple):
+    """The evidence on π, the deviations of the logs' unknowns, and the best plays with theirs."""
+
+    attitudes: Evidence
+    log_deviations: Array
+    plays: Array
+    play_deviations: Array
 
 
 class _Linearised(NamedTuple):
@@ -25,12 +37,14 @@ class _Linearised(NamedTuple):
 
     own: list[Array]
     shared: Array
-    deviations: list[Array]
+    weights: list[Weights]
     cost: float
 
 
 class OutputError:
-    """π, each log's latency and drag, and each segment's offset and starting momentum.
+    """π, the plays, each log's latency and drag, and each segment's offset and starting momentum.
+
+    `plays` holds each arm joint's whole play [rad]. It is empty unless the segments have sides.
 
     Each segment's equations are compressed by QR as soon as they are made, so time grows in
     proportion to the logs' length and memory hardly at all.
@@ -44,7 +58,7 @@ class OutputError:
         progress: Callable[[], object] = lambda: None,
     ) -> None:
         self.regressor, self._momentum, self._progress = regressor, momentum, progress
-        self.parameters = regressor.prior.copy()
+        self.parameters, self.plays = regressor.prior.copy(), np.zeros(0)
         self.of_logs = np.zeros((max(segment.log for segment in segments) + 1, LOG_UNKNOWNS))
         self._turns = regressor.robot.turning_axes.shape[1]
         numbers = sum(len(segment.times) for segment in segments) * regressor.geometry.size * 6
@@ -71,12 +85,20 @@ class OutputError:
 
     def residuals(self) -> list[Array]:
         """Measured less predicted turn [rad] of each segment."""
-        return [m.residual(self.parameters, self.of_logs[m.segment.log])[0] for m in self.models]
+        return [
+            model.residual(self.parameters, self.plays, self.of_logs[model.segment.log])[0]
+            for model in self.models
+        ]
+
+    def trusted_residuals(self) -> list[Array]:
+        """The same without the poses at which a link may be adrift in its play."""
+        pairs = zip(self.models, self.residuals(), strict=True)
+        return [model.segment.trusted(residual) for model, residual in pairs]
 
     def converge(self, *, weighted: bool, free: str = "all", iterations: int = 30) -> None:
         """Iterate until a step is worth far less than a standard deviation.
 
-        `free` is "all", "logs" to keep π, or "segments" to keep latency and drag as well.
+        `free` is "all", "logs" to keep π and the plays, or "segments" to keep latency and drag too.
         """
         count = {"all": None, "logs": self.of_logs.size, "segments": 0}[free]
         for _ in range(iterations):
@@ -92,22 +114,31 @@ class OutputError:
             if not self._descend(system, step, trusted=gain < 10) or gain < 1.0:
                 return
 
-    def evidence(self) -> tuple[Evidence, Array]:
-        """What the logs say about π, and the standard deviations of the logs' own unknowns."""
-        shared, count = self._linearise(weighted=True).shared, self.of_logs.size
+    def evidence(self) -> Findings:
+        """What the logs say about π, and about their own unknowns and the plays."""
+        shared, logs = self._linearise(weighted=True).shared, self.of_logs.size
+        count = logs + len(self.plays)
         found = Evidence.of_rows(np.vstack([shared, self._anchor()[:count]]), count)
-        root = triangular(np.vstack([shared, self._anchor()]))[:-1, :-1]
-        spread = np.linalg.norm(solve_triangular(root, np.eye(len(root)))[:count], axis=1)
-        target = found.target + found.root @ self.parameters
-        return Evidence(found.root, target), spread.reshape(self.of_logs.shape)
+        upper = triangular(np.vstack([shared, self._anchor()]))[:-1]
+        inverse = solve_triangular(upper[:, :-1], np.eye(len(upper)))
+        spread = np.linalg.norm(inverse, axis=1)
+        return Findings(
+            Evidence(found.root, found.target + found.root @ self.parameters),
+            spread[:logs].reshape(self.of_logs.shape),
+            self.plays + inverse[logs:count] @ upper[:, -1],
+            spread[logs:count],
+        )
 
     def _anchor(self) -> Array:
         """Wide priors, which only keep the directions that the data leave open from running off."""
         regressor = self.regressor
         size = np.abs(regressor.prior).max()
         widths = np.tile([0.1, size, 100 * size], len(self.of_logs))
-        widths = np.concatenate([widths, regressor.scales(regressor.prior) + 1e-3 * size])
-        away = np.concatenate([self.of_logs.ravel(), self.parameters - regressor.prior])
+        of_parameters = regressor.scales(regressor.prior) + 1e-3 * size
+        widths = np.concatenate([widths, np.full(len(self.plays), USUAL_PLAY), of_parameters])
+        robot = regressor.robot
+        plays = self.plays - [robot.drives[index].play for index in robot.arm[: len(self.plays)]]
+        away = np.concatenate([self.of_logs.ravel(), plays, self.parameters - regressor.prior])
         return np.column_stack([np.diag(1 / widths), -away / widths])
 
     def _own_anchor(self, model: AttitudeModel) -> Array:
@@ -123,22 +154,21 @@ class OutputError:
 
     def _linearise(self, weighted: bool) -> _Linearised:
         own_count, count = 2 * self._turns, self.of_logs.size
-        owns, sigmas, cost = [], [], 0.0
-        shared = np.zeros((0, count + len(self.parameters) + 1))
+        owns, weights, cost = [], [], 0.0
+        shared = np.zeros((0, count + len(self.plays) + len(self.parameters) + 1))
         for model in self.models:
-            log, duration = model.segment.log, np.ptp(model.segment.pose_times)
-            residual, jacobian = model.residual(self.parameters, self.of_logs[log], jacobian=True)
-            residual, jacobian = (
-                noise_weights.spectrum(residual, duration),
-                noise_weights.spectrum(jacobian, duration),
-            )
+            log = model.segment.log
+            both = model.residual(self.parameters, self.plays, self.of_logs[log], jacobian=True)
+            residual, jacobian = (_spectrum(model.segment, values) for values in both)
             sigma = np.full(len(residual), max(np.sqrt(np.mean(residual**2)), noise_weights.FLOOR))
+            steps = _spectrum(model.segment, _slip_steps(model.segment))
             if weighted:
-                sigma = noise_weights.deviations(residual, jacobian)
-            rows = np.concatenate([jacobian, residual[..., None]], axis=-1) / sigma[:, None, None]
+                sigma = noise_weights.deviations(residual, jacobian, steps)
+            weights.append(Weights.of(sigma, steps))
+            rows = weights[-1].whiten(np.concatenate([jacobian, residual[..., None]], axis=-1))
             anchor = self._own_anchor(model)
             anchor = np.insert(anchor, [own_count] * (rows.shape[-1] - own_count - 1), 0.0, axis=1)
-            rows = np.vstack([anchor, rows.reshape(-1, rows.shape[-1])])
+            rows = np.vstack([anchor, rows])
             upper = triangular(rows)
             placed = np.zeros((len(upper), own_count + shared.shape[1]))
             first = own_count + LOG_UNKNOWNS * log
@@ -150,36 +180,49 @@ class OutputError:
             ] = upper
             owns.append(placed[:own_count])
             shared = triangular(np.vstack([shared, placed[own_count:, own_count:]]))
-            sigmas.append(sigma)
             cost += np.sum(rows[:, -1] ** 2)
             self._progress()
-        return _Linearised(owns, shared, sigmas, cost + np.sum(self._anchor()[:, -1] ** 2))
+        return _Linearised(owns, shared, weights, cost + np.sum(self._anchor()[:, -1] ** 2))
 
     def _descend(self, system: _Linearised, step: Array, trusted: bool) -> bool:
         """Take the step, or as much of it as lowers the cost. Returns whether any did."""
         count, own_count = self.of_logs.size, 2 * self._turns
-        before = self.parameters, self.of_logs, [model.own for model in self.models]
+        before = self.parameters, self.of_logs, [model.own for model in self.models], self.plays
+        play_step, parameter_step = np.split(step[count:], [len(self.plays)])
         own_steps = [
             solve_triangular(own[:, :own_count], own[:, -1] - own[:, own_count:-1] @ step)
             for own in system.own
         ]
         for share in [*0.5 ** np.arange(12), 0.0]:
-            self.parameters = before[0] + share * step[count:]
+            self.parameters = before[0] + share * parameter_step
+            self.plays = before[3] + share * play_step
             self.of_logs = before[1] + share * step[:count].reshape(self.of_logs.shape)
             for model, own, own_step in zip(self.models, before[2], own_steps, strict=True):
                 model.own = own + share * own_step
             try:
-                if share and (trusted or self._cost(system.deviations) < system.cost):
+                if share and (trusted or self._cost(system.weights) < system.cost):
                     return True
             except IndefiniteError:
                 continue
         return False
 
-    def _cost(self, deviations: list[Array]) -> float:
+    def _cost(self, weights: list[Weights]) -> float:
         cost = np.sum(self._anchor()[:, -1] ** 2)
-        for model, residual, sigma in zip(self.models, self.residuals(), deviations, strict=True):
-            spectrum = noise_weights.spectrum(residual, np.ptp(model.segment.pose_times))
-            cost += np.sum((spectrum / sigma[:, None]) ** 2) + np.sum(
-                self._own_anchor(model)[:, -1] ** 2
-            )
+        for model, residual, weight in zip(self.models, self.residuals(), weights, strict=True):
+            cost += np.sum(weight.whiten(_spectrum(model.segment, residual[..., None])) ** 2)
+            cost += np.sum(self._own_anchor(model)[:, -1] ** 2)
         return float(cost)
+
+
+def _spectrum(segment: Segment, values: Array) -> Array:
+    trusted = segment.trusted(values)
+    return noise_weights.spectrum(trusted, np.ptp(segment.pose_times) * len(trusted) / len(values))
+
+
+def _slip_steps(segment: Segment) -> Array:
+    """Each slip as a step in the turn about one axis, shape (N, r, s)."""
+    slips = 0 * segment.turned if segment.slips is None else segment.slips
+    rows, axes = np.nonzero(slips)
+    steps = np.zeros((*slips.shape, len(rows)))
+    steps[rows, axes, np.arange(len(rows))] = slips[rows, axes]
+    return np.cumsum(steps, axis=0)

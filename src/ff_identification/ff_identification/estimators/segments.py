@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
@@ -21,7 +22,17 @@ _POSE_GAP = 0.7  # s
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """A part of `log`, with the same fields. `opens` says whether the log starts with it."""
+    """A part of `log`, with the same fields.
+
+    Attributes:
+        opens: Whether the log starts with it.
+        sides: Where each link is within its play, from −1 to 1 (ahead of its motor), at `times`,
+            shape (T, a). None for joints that are taken to have no play.
+        adrift: Whether a link may be off the sides, so that its place is a guess, shape (T, a).
+        seated: Whether no link is adrift at each pose, shape (N,).
+        slips: The standard deviation of the turn that the guesses may have missed since the last
+            seated pose [rad], shape (N, r).
+    """
 
     robot: Robot
     log: int
@@ -31,29 +42,37 @@ class Segment:
     pose_times: Array
     rotations: Array
     places: Array | None
+    sides: Array | None = None
+    adrift: NDArray[np.bool_] | None = None
+    seated: NDArray[np.bool_] | None = None
+    slips: Array | None = None
 
     def between(self, start: float, end: float) -> "Segment":
         """The part from `start` to `end` [s]."""
         joints = (self.times >= start - 0.1) & (self.times <= end + 0.1)
         poses = self.with_poses((self.pose_times >= start) & (self.pose_times <= end))
         opens = self.opens and start <= self.pose_times[0]
-        return replace(
-            poses, opens=opens, times=self.times[joints], positions=self.positions[joints]
-        )
+        return replace(poses, opens=opens)._only(joints, "times", "positions", "sides", "adrift")
 
     def with_poses(self, keep: Array) -> "Segment":
         """The segment with only some of its poses."""
-        places = None if self.places is None else self.places[keep]
-        return replace(
-            self, pose_times=self.pose_times[keep], rotations=self.rotations[keep], places=places
-        )
+        return self._only(keep, "pose_times", "rotations", "places", "seated", "slips")
+
+    def link_positions(self, plays: Array) -> Array:
+        """Where the links are at `times` [rad], shape (T, n), with these whole plays [rad]."""
+        if self.sides is None:
+            return self.positions
+        return self.positions + self.robot.with_wheels(self.sides * plays / 2)
+
+    def trusted(self, values: Array) -> Array:
+        """Of values at the poses, those at which the links' positions are known."""
+        return values if self.seated is None else values[self.seated]
 
     @property
     def is_usable(self) -> bool:
         """Whether it is long enough to fit."""
-        return (
-            min(len(self.times), len(self.pose_times)) >= 20 and np.ptp(self.pose_times) >= SHORTEST
-        )
+        poses = self.trusted(self.pose_times)
+        return min(len(self.times), len(poses)) >= 20 and np.ptp(poses) >= SHORTEST
 
     @cached_property
     def turned(self) -> Array:
@@ -75,6 +94,10 @@ class Segment:
     def positions_at(self, times: Array) -> Array:
         """Joint positions [rad], shape (T, n)."""
         return interpolate(times, self.times, self.positions)
+
+    def _only(self, rows: Array, *names: str) -> "Segment":
+        held = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: v[rows] for name, v in held.items() if v is not None})
 
     def _attitude(self, times: Array) -> Rotation:
         return Rotation.from_quat(self._quaternions(times))

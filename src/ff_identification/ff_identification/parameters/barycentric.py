@@ -8,7 +8,8 @@ mass-weighted mean of s, and K = ∫ (s − s̄)(s − s̄)ᵀ dm,
     mass centre = Σ_a F_a s̄_a        angular momentum = Σ_ab K_ab F_a × Ḟ_b.
 
 The blocks of K are the barycentric inertias and products of Papadopoulos & Dubowsky (1991). A wheel
-counts as a fixed part of the body that carries it, plus a known spin momentum.
+counts as a fixed part of the body that carries it, plus a known spin momentum. So does a joint's
+rotor, whose spin is N I q̇.
 """
 
 from collections.abc import Mapping
@@ -30,11 +31,15 @@ class Axes(NamedTuple):
     rates: Array
     """Ḟ relative to the base, shape (m, T, 3)."""
     wheel_momentum: Array
-    """Of the wheels' spin relative to their bodies, shape (T, 3)."""
+    """Of the wheels' and rotors' spin relative to their bodies, shape (T, 3)."""
 
 
 class Barycentric:
-    """The geometry of a robot, which is known. Bodies are the base and each arm joint's child."""
+    """The geometry of a robot, which is known. Bodies are the base and each arm joint's child.
+
+    Attributes:
+        spins: For each joint, the momentum of its wheel or rotor per joint rate [kg m²].
+    """
 
     def __init__(self, robot: Robot) -> None:
         self.robot, model = robot, robot.model
@@ -52,9 +57,16 @@ class Barycentric:
         self.size = len(self.labels)
         self._embeddings = self._embed_links()
         self.wheel_inertias = np.array([self._spin_inertia(index) for index in robot.wheels])
+        self.spins = robot.with_wheels(
+            np.array([robot.drives[i].spin * (i not in sliding) for i in robot.arm]),
+            self.wheel_inertias,
+        )
 
-    def axes(self, positions: Array, rates: Array) -> Axes:
-        """F and its rate at joint positions and rates of shape (T, n)."""
+    def axes(self, positions: Array, rates: Array, motor_rates: Array | None = None) -> Axes:
+        """F and its rate at joint positions and rates of shape (T, n).
+
+        The rotors turn with `motor_rates`, where play makes those differ from the joints'.
+        """
         robot, count = self.robot, len(positions)
         directions, moving = np.zeros((2, self.size, count, 3))
         directions[:3] = np.eye(3)[:, None]
@@ -79,11 +91,12 @@ class Barycentric:
             directions[3 * body : 3 * body + 3] = fixed
             moving[3 * body : 3 * body + 3] = cross(spins[-1], fixed)
         wheel_momentum = np.zeros((count, 3))
-        for index, inertia in zip(robot.wheels, self.wheel_inertias, strict=True):
+        rates = rates if motor_rates is None else motor_rates
+        for index in np.flatnonzero(self.spins).tolist():
             parent, placement = self._mount(index)
             axis = placement.rotation @ robot.joints[index].axis
             in_base = np.tensordot(axis, directions[3 * parent : 3 * parent + 3], 1)
-            wheel_momentum += inertia * rates[:, index, None] * in_base
+            wheel_momentum += self.spins[index] * rates[:, index, None] * in_base
         return Axes(directions, moving, wheel_momentum)
 
     def moments(self, pseudo_inertias: Mapping[str, Array]) -> tuple[Array, Array, float]:
@@ -95,6 +108,19 @@ class Barycentric:
             first += weighted[:, 3]
             mass += matrix[3, 3]
         return second - np.outer(first, first) / mass, first / mass, mass
+
+    def like_spin(self, index: int) -> Array:
+        """The change of K that gives the same momentum as a unit of a turning joint's rotor spin.
+
+        It moves the inertia aaᵀ about the joint's axis from the parent to the child.
+        """
+        parent, placement = self._mount(index)
+        child, axis = self._body_of[self.robot.joint_ids[index]], self.robot.joints[index].axis
+        change = np.zeros((self.size, self.size))
+        for body, along, sign in ((child, axis, 1), (parent, placement.rotation @ axis, -1)):
+            block = slice(3 * body, 3 * body + 3)
+            change[block, block] = sign * (np.eye(3) / 2 - np.outer(along, along))
+        return change
 
     def about_mass_centre(self, link: str, mean: Array) -> Array:
         """E, shape (m, 4), with which a change dP of a link's pseudo-inertia gives dK = E dP Eᵀ."""

@@ -174,7 +174,8 @@ def test_a_bump_is_told_and_survived(prior, plant):
     assert worst_error(result.robot, plant) < 0.005
 
 
-def test_a_log_that_starts_mid_spin(prior, plant, run):
+def test_a_log_that_starts_mid_spin(prior, plant):
+    run = run_experiment(plant, wheel_speed=170)
     assert worst_error(fit(prior, [between(sensed(run), 8, 40)]).robot, plant) < 0.005
     steady = fit(prior, [between(sensed(run), 8, 25)])
     assert any("starts mid-spin" in text for text in steady.warnings)

@@ -1,0 +1,107 @@
+"""Where each link is within its play, by simulating the links between their measured motors.
+
+A link's offset δ from its motor follows
+
+    δ̈ = a − q̈ + W τ,        |δ| ≤ play / 2
+
+a is the links' acceleration if nothing held them, q̈ the motors', and W the links' inverse inertia
+on the floating base. The gears' torque τ is zero inside the play, and only pushes at its sides.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from ff_common.arrays import Array
+from ff_dynamics import Robot
+from ff_identification.estimators.segments import Segment, interpolate
+
+_STEP = 0.01  # s
+_SMOOTHING = 0.015  # s: takes out the encoders' steps and their stamps' jitter
+_NARROWEST = 1e-4  # rad: the least play simulated, so that a joint without any still has sides
+_FIRM = 0.05  # rad/s²: a link pressed against a side more weakly may as well be adrift
+_BEFORE, _AFTER = 0.03, 0.08  # s around a link's flight in which it may leave early, or bounce
+
+
+class _Forces(NamedTuple):
+    """a − q̈ [rad/s²], shape (T, a), and W [1/(kg m²)], shape (T, a, a), at even `times`."""
+
+    times: Array
+    drift: Array
+    mobility: Array
+
+
+def with_sides(segment: Segment, links: Robot, plays: Array, latency: float) -> Segment:
+    """The segment with its links' sides, and with the poses at which those are sure.
+
+    `links` is the present estimate of the robot, without its rotors. `plays` are the arm joints'
+    [rad], and `latency` is the poses' [s].
+    """
+    forces = _forces(segment, links, plays, latency)
+    sides, torques = _simulate(forces, np.maximum(plays, _NARROWEST) / 2)
+    loose = np.abs(torques) * np.diagonal(forces.mobility, axis1=1, axis2=2) < _FIRM
+    loose |= np.gradient(sides, axis=0) != 0
+    before, after = round(_BEFORE / _STEP), round(_AFTER / _STEP)
+    adrift = maximum_filter1d(loose * 1.0, before + after + 1, axis=0, origin=(after - before) // 2)
+    return replace(
+        segment,
+        sides=np.clip(interpolate(segment.times, forces.times, sides), -1, 1),
+        adrift=interpolate(segment.times, forces.times, adrift) > 0.5,
+        seated=np.interp(segment.pose_times - latency, forces.times, adrift.max(axis=1)) == 0,
+        slips=None,
+    )
+
+
+def _forces(segment: Segment, links: Robot, plays: Array, latency: float) -> _Forces:
+    times = np.arange(segment.times[0], segment.times[-1], _STEP)
+    positions = interpolate(times, segment.times, segment.link_positions(plays))
+    turning = _rate(interpolate(times + latency, segment.pose_times, segment.turned))
+    base_rates = np.einsum("tji,tj->ti", segment.to_world(times + latency), turning)
+    velocities = _rate(positions) @ links.joint_selection.T
+    velocities[:, 3:6] = base_rates @ links.turning_axes.T
+    motors = np.gradient(_rate(segment.positions_at(times)), _STEP, axis=0)
+
+    model, data = links.model, links.data
+    inertias, biases = np.empty((len(times), model.nv, model.nv)), np.empty_like(velocities)
+    wheels = motors[:, links.wheels] @ links.joint_selection[:, links.wheels].T
+    for row, coordinates in enumerate(map(links.coordinates, positions)):
+        inertias[row] = pin.crba(model, data, coordinates)
+        biases[row] = pin.rnea(model, data, coordinates, velocities[row], wheels[row])
+    base = np.eye(model.nv)[:, :6] @ links.base_freedom
+    free, count = np.hstack([links.joint_selection[:, links.arm], base]), len(links.arm)
+    inverse = np.linalg.inv(free.T @ inertias @ free)[:, :count]
+    unheld = -np.einsum("tij,tj->ti", inverse, biases @ free)
+    return _Forces(times, unheld - motors[:, links.arm], inverse[..., :count])
+
+
+def _rate(values: Array) -> Array:
+    rates = np.gradient(values, _STEP, axis=0)
+    return gaussian_filter1d(rates, _SMOOTHING / _STEP, axis=0, mode="nearest")
+
+
+def _simulate(forces: _Forces, half: Array) -> tuple[Array, Array]:
+    """Sides from −1 to 1, and the gears' torques [N m]. Impacts are plastic (Moreau's scheme).
+
+    Each step guesses that the same links touch as before, and corrects the guess until no gear
+    pulls and no link is outside its play.
+    """
+    sides, pushes = np.zeros((2, *forces.drift.shape))
+    offset, last, touching = np.zeros((3, len(half)))
+    apart = np.eye(len(half))
+    for row, (drift, mobility) in enumerate(zip(forces.drift[:-1], forces.mobility, strict=False)):
+        coasted, last = 2 * offset - last + drift * _STEP**2, offset
+        for _ in range(2 * len(half)):
+            held = touching != 0
+            coupling = np.where(held[:, None] & held, mobility, apart)
+            push = np.linalg.solve(coupling, held * (touching * half - coasted))
+            offset = coasted + mobility @ push
+            touches = np.where(held, push * touching < 0, np.abs(offset) > half)
+            if (touches == held).all():
+                break
+            touching = touches * np.sign(offset)
+        offset = np.minimum(np.maximum(offset, -half), half)
+        sides[row + 1], pushes[row + 1] = np.where(held, np.sign(offset), offset / half), push
+    return sides, pushes / _STEP**2
