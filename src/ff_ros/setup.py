@@ -1,15 +1,1 @@
-from setuptools import find_packages, setup
-
-NAME = "ff_ros"
-
-setup(
-    name=NAME,
-    version="0.1.0",
-    packages=find_packages(exclude=["test"]),
-    package_data={NAME: ["config/*"]},
-    data_files=[
-        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
-        (f"share/{NAME}", ["package.xml"]),
-    ],
-    extras_require={"test": ["pytest"]},
-)
+../ament_setup.py

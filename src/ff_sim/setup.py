@@ -1,17 +1,1 @@
-from setuptools import find_packages, setup
-
-NAME = "ff_sim"
-
-setup(
-    name=NAME,
-    version="0.1.0",
-    packages=find_packages(exclude=["test"]),
-    data_files=[
-        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
-        (f"share/{NAME}", ["package.xml"]),
-    ],
-    extras_require={"test": ["pytest"]},
-    entry_points={
-        "console_scripts": [f"{node} = {NAME}.nodes.{node}:main" for node in ("hil", "rig", "sim")]
-    },
-)
+../ament_setup.py
