@@ -18,12 +18,33 @@ def as_vector(values: ArrayLike, size: int, name: str, labels: Sequence[str] = (
     except (TypeError, ValueError):
         raise FreefloatError(f"{name} must be numbers, not {values!r}.") from None
     if vector.shape != (size,):
-        wanted = f"{size} value{'s' * (size != 1)}" + f" ({', '.join(labels)})" * bool(labels)
         given = vector.size if vector.ndim == 1 else f"an array of shape {vector.shape}"
-        raise FreefloatError(f"{name} needs {wanted}, not {given}.")
+        each = f": one for each of {', '.join(labels)}" * bool(labels)
+        raise FreefloatError(f"{name} needs {size} value{'s' * (size != 1)}, not {given}{each}.")
     if not np.isfinite(vector).all():
         raise FreefloatError(f"{name} must be finite, not {vector.tolist()}.")
     return vector
+
+
+def as_rows(values: ArrayLike, width: int, name: str) -> Array:
+    """`values` as a new table of finite numbers, shape (T, width), or an error that names it."""
+    try:
+        rows = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise FreefloatError(f"{name} must be rows of {width} numbers each.") from None
+    if rows.ndim != 2 or rows.shape[1] != width:
+        raise FreefloatError(f"{name} needs shape (T, {width}), not {rows.shape}.")
+    if not np.isfinite(rows).all():
+        raise FreefloatError(f"{name} must hold only finite numbers.")
+    return rows
+
+
+def brief(values: ArrayLike) -> str:
+    """An array for a `repr`: its numbers if they are few, or else its shape."""
+    array = np.asarray(values)
+    if array.ndim != 1 or array.size > 8:
+        return f"<{' × '.join(map(str, array.shape))}>" if array.ndim else f"{array:.4g}"
+    return f"[{', '.join(f'{value:z.4g}' for value in array)}]"
 
 
 def one_or_each(values: Sequence[float], size: int, name: str) -> Array:

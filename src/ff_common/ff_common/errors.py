@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 class FreefloatError(Exception):
-    """Base of all errors whose message is meant for the user."""
+    """Base of all errors that freefloat raises on purpose. Its message is meant for the user."""
 
 
 class Fault(FreefloatError):

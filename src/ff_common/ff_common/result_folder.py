@@ -6,7 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
+from ff_common.arrays import Array
 from ff_common.errors import FileError
+from ff_common.tables import write_table
+
+Columns = Mapping[str, Array]
 
 RESULT_FORMAT_VERSION = 1
 _RESULTS = (
@@ -63,3 +67,13 @@ def write_result(folder: Path, kind: str, content: Mapping[str, Any]) -> None:
     document = {"format_version": RESULT_FORMAT_VERSION, "kind": kind, **content}
     text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "result.json").write_text(text + "\n", encoding="utf-8")
+
+
+def save_result(
+    folder: Path, robot: Described, kind: str, content: Mapping[str, Any], **tables: Columns
+) -> None:
+    """Make the folder, with the model, each table as `NAME.csv` and, last of all, `result.json`."""
+    create_folder(folder, robot)
+    for name, columns in tables.items():
+        write_table(folder / f"{name}.csv", columns)
+    write_result(folder, kind, content)

@@ -5,6 +5,7 @@ of its default: bool, int, float, str, or a tuple of floats.
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -77,11 +78,36 @@ def describe(group: Any) -> dict[str, Setting]:
     return {field.name: field.metadata["setting"] for field in dataclasses.fields(group)}
 
 
+def _changes_of(group: Any) -> str:
+    """A group's `repr`, which names only what differs from the defaults."""
+    values = {name: (getattr(group, name), spec.default) for name, spec in describe(group).items()}
+    changed = (f"{name}={now!r}" for name, (now, default) in values.items() if now != default)
+    return f"{type(group).__name__}({', '.join(changed)})"
+
+
+def checked_group(kind: type[T]) -> type[T]:
+    """Decorates a public group: its constructor checks as `updated` does, and takes lists too."""
+    known, build = describe(kind), kind.__init__
+
+    @functools.wraps(build)
+    def checked(self: Any, *values: Any, **named: Any) -> None:
+        given = _parsed(known, dict(zip(known, values, strict=False)) | named)
+        build(self, *values[len(known) :], **given)
+
+    kind.__init__, kind.__repr__ = checked, _changes_of  # type: ignore[method-assign]
+    return kind
+
+
 def updated(group: T, changes: Mapping[str, Any], prefix: str = "") -> T:
     """A copy of `group` with `changes`, each parsed and checked."""
-    known = describe(group)
-    for name in changes:
+    values = _parsed(describe(group), changes, prefix)
+    return dataclasses.replace(group, **values)  # type: ignore[type-var]
+
+
+def _parsed(
+    known: dict[str, Setting], values: Mapping[str, Any], prefix: str = ""
+) -> dict[str, Any]:
+    for name in values:
         if name not in known:
             raise UnknownNameError("setting", f"{prefix}{name}", known)
-    values = {name: known[name].parse(prefix + name, value) for name, value in changes.items()}
-    return dataclasses.replace(group, **values)  # type: ignore[type-var]
+    return {name: known[name].parse(prefix + name, value) for name, value in values.items()}

@@ -6,29 +6,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ff_common.errors import FreefloatError
-from ff_common.settings import setting, updated
+from ff_common.settings import checked_group, setting, updated
 from ff_dynamics.description.urdf_attributes import DRAKE, numbers
 
 
+@checked_group
 @dataclass(frozen=True)
 class Drive:
     """What lies between a joint's motor and its link. The encoder is on the motor's side.
 
     The rotor sits in the parent link, on an axis parallel to the joint's, and that link's URDF
     inertia includes it, locked. With every value zero, the joint is ideal. For a sliding joint
-    read N and m in place of N m and rad.
-
-    Attributes:
-        gear_ratio: N, motor turns per joint turn; negative if the rotor turns the other way, and
-            0 if it is not known.
-        rotor_inertia: I [kg m²], at the motor. Without a ratio, the drive is direct.
-        reflected_inertia: N²I [kg m²], at the joint: a measured value, in place of I.
-        coulomb_friction: At the joint [N m].
-        viscous_friction: At the joint [N m s/rad].
-        backlash_deg: The whole play between motor and link [°].
+    read N and m in place of N m and rad. A negative ratio turns the rotor the other way, and a
+    `rotor_inertia` without a ratio is a direct drive's.
 
     Raises:
-        FreefloatError: If both inertias are given.
+        FreefloatError: If a value is out of range, or both inertias are given.
     """
 
     gear_ratio: float = setting(0.0, "Motor turns per joint turn; 0 if not known", -1e6, 1e6)
@@ -57,8 +50,19 @@ class Drive:
         """The whole backlash [rad]."""
         return math.radians(self.backlash_deg)
 
-    def changed(self, values: dict[str, object], owner: str) -> "Drive":
-        """This drive with `values`, by key. Either inertia replaces the other."""
+    def changed(self, values: dict[str, object], owner: str = "") -> "Drive":
+        """Another drive like this one.
+
+        Args:
+            values: What differs, by key. Either inertia replaces the other.
+            owner: What an error puts before a key.
+
+        Returns:
+            The new drive.
+
+        Raises:
+            FreefloatError: If a key is unknown, or a value is out of range.
+        """
         inertias = dict.fromkeys(("rotor_inertia", "reflected_inertia"), 0.0)
         return updated(self, inertias | values if inertias.keys() & values else values, owner)
 

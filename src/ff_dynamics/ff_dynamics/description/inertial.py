@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, brief
+from ff_common.errors import FreefloatError
 from ff_dynamics.description.urdf_attributes import numbers, origin, text_of
 
 _ENTRIES = {
@@ -21,15 +22,43 @@ _ENTRIES = {
 
 @dataclass(frozen=True)
 class Inertial:
-    """Mass [kg], mass centre [m] and inertia about that centre [kg m²], in the link's frame."""
+    """A rigid body, in its link's frame.
+
+    Attributes:
+        mass: [kg].
+        centre: The mass centre [m], shape (3,).
+        inertia: About that centre [kg m²], shape (3, 3).
+
+    Raises:
+        FreefloatError: If a shape is wrong.
+    """
 
     mass: float
     centre: Array
     inertia: Array
 
+    def __post_init__(self) -> None:
+        if np.shape(self.centre) != (3,) or np.shape(self.inertia) != (3, 3):
+            raise FreefloatError("An inertial needs a centre of shape (3,) and a 3 × 3 inertia.")
+        for name in ("centre", "inertia"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+
+    def __repr__(self) -> str:
+        return f"Inertial({self.mass:.4g} kg at {brief(self.centre)} m)"
+
     @classmethod
     def read(cls, link: ET.Element) -> "Inertial":
-        """The inertial of a `<link>`; all zero where it has none."""
+        """The inertial in a URDF.
+
+        Args:
+            link: A `<link>` element.
+
+        Returns:
+            Its inertial; all zero where it has none.
+
+        Raises:
+            FreefloatError: If a number is missing or malformed.
+        """
         element = link.find("inertial")
         if element is None:
             return cls(0.0, np.zeros(3), np.zeros((3, 3)))
@@ -45,7 +74,11 @@ class Inertial:
         return cls(float(mass), centre, rotation @ inertia @ rotation.T)
 
     def write(self, link: ET.Element) -> None:
-        """Make this the `<inertial>` of a `<link>`."""
+        """Put this inertial in a URDF.
+
+        Args:
+            link: The `<link>` element, whose own is replaced.
+        """
         for old in link.findall("inertial"):
             link.remove(old)
         element = ET.Element("inertial")
@@ -71,7 +104,14 @@ class Inertial:
 
     @classmethod
     def from_pseudo_inertia(cls, matrix: Array) -> "Inertial":
-        """The inverse of `pseudo_inertia`."""
+        """The inverse of `pseudo_inertia`.
+
+        Args:
+            matrix: Shape (4, 4).
+
+        Returns:
+            The body that has it.
+        """
         mass = float(matrix[3, 3])
         centre = matrix[:3, 3] / mass
         spread = matrix[:3, :3] - mass * np.outer(centre, centre)

@@ -27,11 +27,24 @@ _KEYS = ("robot", "wheels", "tip", "planar", *_MAPPINGS)
 def load_robot(
     source: str | Path = "cepheus", *, quiet: bool = False, grounded: bool = False
 ) -> Robot:
-    """Load a preset, a URDF or xacro file, or a YAML file that names one and adds settings.
+    """Load a robot, and mend what URDF files often get wrong.
 
-    Unless `quiet`, each repair or doubt is logged as a warning, and each guess as information.
-    A `grounded` robot is bolted down and used only for its kinematics, so it may lack inertials.
+    Args:
+        source: A preset's name, a URDF or xacro file, or a YAML robot file that names one of those
+            and adds drives and settings.
+        quiet: Do not log repairs and doubts as warnings, nor guesses as information.
+        grounded: The robot is bolted down and used only for its kinematics, so it may lack
+            inertials.
+
+    Returns:
+        The robot.
+
+    Raises:
+        FreefloatError: If there is no such preset, or the file cannot be used; the message says
+            why.
     """
+    if not isinstance(source, str | Path):
+        raise FreefloatError(f"A robot is loaded by a preset's name or a path, not {source!r}.")
     path, options = _resolve(locate(source), seen=())
     root = read_urdf(path, {name: str(value) for name, value in options["xacro_args"].items()})
     try:

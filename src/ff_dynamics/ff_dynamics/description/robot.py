@@ -1,6 +1,6 @@
 """A URDF tree on a floating base."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,18 +28,32 @@ class Robot:
     """A robot's structure and limits. `load_robot` makes one.
 
     Joint vectors hold all moving joints in the URDF file's order. `arm` and `wheels` index into
-    them. An instance keeps Pinocchio's scratch data, so each thread needs its own.
+    them. n counts all moving joints, and a the arm's. An instance keeps Pinocchio's scratch data,
+    so each thread needs its own.
+
+    Args:
+        urdf: The model as URDF text, which is taken without repairs.
+        wheels: The reaction wheels' joints; by default those with `wheel` in their name.
+        tip: The tip's link; by default the end of the longest arm.
+        planar: Whether the base is held to a plane; by default, if all axes are parallel.
+        drives: By joint name, in place of what the URDF says.
+        sections: Settings, as the sections of a robot file.
 
     Attributes:
         urdf: The model as URDF text, after any repairs.
         joint_names: The moving joints.
         arm, wheels: Indices of the manipulator joints, of all arms, and of the reaction wheels.
-        lower, upper, effort_limit, rate_limit: Limits per joint; infinite where there is none.
+        lower, upper, effort_limit, rate_limit: Limits [rad, N m, rad/s], shape (n,); infinite
+            where there is none.
         drives: Each moving joint's `Drive`: the URDF's, unless another is given by its name.
         planar: Whether the base is held to a plane. That plane is the world's xy plane.
         base, tip: Link names.
         tip_chain: The joints from the base to the tip, as indices into the arm.
         reach: The length of that arm [m], from its first joint.
+        arm_names, wheel_names: The names of those joints.
+
+    Raises:
+        FreefloatError: If the URDF is no tree that can float, or a name is unknown.
     """
 
     def __init__(
@@ -105,20 +119,51 @@ class Robot:
         self.turning_axes = self.level.T[:, 2:] if self.planar else np.eye(3)
         self._check_masses()
 
+    def __repr__(self) -> str:
+        kind, arm, wheels = "planar" if self.planar else "spatial", self.arm_names, self.wheel_names
+        return f"Robot({self.name!r}, {kind}, arm={list(arm)}, wheels={list(wheels)})"
+
     def joint_index(self, name: str) -> int:
-        """Where a joint stands in joint vectors."""
+        """Where a joint stands in joint vectors.
+
+        Args:
+            name: A moving joint.
+
+        Returns:
+            Its index.
+
+        Raises:
+            FreefloatError: If there is no such joint.
+        """
         if name not in self.joint_names:
             raise UnknownNameError("joint", name, self.joint_names, "This robot")
         return self.joint_names.index(name)
 
     def frame_of(self, link: str) -> int:
-        """Pinocchio's frame index of a link."""
+        """Where a link stands in Pinocchio's model.
+
+        Args:
+            link: Its name.
+
+        Returns:
+            Its frame's index.
+
+        Raises:
+            FreefloatError: If there is no such link.
+        """
         if link not in self.inertials:
             raise UnknownNameError("link", link, self.inertials, "This robot")
         return int(self.model.getFrameId(link, pin.FrameType.BODY))
 
     def chain_to(self, link: str) -> list[Joint]:
-        """The joints from the base to a link, fixed ones included."""
+        """The joints from the base to a link, fixed ones included.
+
+        Args:
+            link: Its name.
+
+        Returns:
+            Those joints, from the base on.
+        """
         chain = []
         while link in self._joint_above:
             chain.append(self._joint_above[link])
@@ -126,15 +171,40 @@ class Robot:
         return chain[::-1]
 
     def coordinates(self, positions: Array) -> Array:
-        """Pinocchio's configuration vector, with the base at the origin."""
+        """Pinocchio's configuration vector, with the base at the origin.
+
+        Args:
+            positions: Of all moving joints [rad], shape (n,).
+
+        Returns:
+            Shape (7 + n,).
+        """
         coordinates = self._neutral.copy()
         coordinates[self._slots] = positions
         return coordinates
 
-    def with_wheels(self, arm_values: Array, wheel_values: ArrayLike = 0.0) -> Array:
-        """A vector for all moving joints, or a stack of them, from the arm's and the wheels'."""
+    def with_wheels(self, arm_values: ArrayLike, wheel_values: ArrayLike = 0.0) -> Array:
+        """A vector for all moving joints, or a stack of them, from the arm's and the wheels'.
+
+        Args:
+            arm_values: Shape (a,) or (T, a).
+            wheel_values: In the same unit: one for all wheels, or one for each.
+
+        Returns:
+            Shape (n,) or (T, n).
+
+        Raises:
+            FreefloatError: If a shape is wrong.
+        """
+        arm_values = np.asarray(arm_values)
         values = np.empty((*arm_values.shape[:-1], len(self.joints)))
-        values[..., self.arm], values[..., self.wheels] = arm_values, wheel_values
+        try:
+            values[..., self.arm], values[..., self.wheels] = arm_values, wheel_values
+        except ValueError:
+            raise FreefloatError(
+                f"The arm takes {len(self.arm)} values and the wheels {len(self.wheels)}, "
+                f"not shapes {arm_values.shape} and {np.shape(wheel_values)}."
+            ) from None
         return values
 
     def joint_vector(self, values: ArrayLike, name: str) -> Array:
@@ -150,7 +220,7 @@ class Robot:
         Raises:
             FreefloatError: If they have another shape, or are not finite numbers.
         """
-        if len(self.wheels) and hasattr(values, "__len__") and len(values) == len(self.arm):
+        if len(self.wheels) and isinstance(values, Sized) and len(values) == len(self.arm):
             return self.with_wheels(as_vector(values, len(self.arm), name))
         return as_vector(values, len(self.joints), name, self.joint_names)
 
@@ -166,21 +236,45 @@ class Robot:
         return self.coulomb_friction * np.sign(rates) + self.viscous_friction * rates
 
     def sampling_range(self) -> tuple[Array, Array]:
-        """The joint limits, cut down to one turn where they span more."""
+        """The joint limits, cut down to one turn where they span more.
+
+        Returns:
+            The lower and upper ends [rad], each of shape (n,).
+        """
         middle = np.clip(0.0, self.lower, self.upper)
         lower = np.maximum(self.lower, np.minimum(middle - np.pi, self.upper - 2 * np.pi))
         return lower, np.minimum(self.upper, lower + 2 * np.pi)
 
-    def from_degrees(self, values: ArrayLike, name: str) -> Array:
-        """Arm positions from a user's degrees, checked. Sliding joints are given in metres."""
+    def from_degrees(self, values: ArrayLike, name: str = "The pose") -> Array:
+        """Arm positions from degrees.
+
+        Args:
+            values: Shape (a,) [°]; for a sliding joint [m].
+            name: What an error calls them.
+
+        Returns:
+            The positions [rad], shape (a,).
+
+        Raises:
+            FreefloatError: If the shape is wrong, or a joint's limit is passed.
+        """
         turning = np.array([self.joints[i].kind != "prismatic" for i in self.arm])
-        given = as_vector(values, len(self.arm), name)
+        given = as_vector(values, len(self.arm), name, self.arm_names)
         positions = np.where(turning, np.radians(given), given)
         self.check_range(positions, name)
         return positions
 
     def check_range(self, arm_positions: Array, name: str, slack: float = 0.0) -> None:
-        """Refuse arm positions, shape (a,) or (T, a), that pass a limit by more than `slack`."""
+        """Refuse arm positions beyond the joints' limits.
+
+        Args:
+            arm_positions: Shape (a,) or (T, a) [rad].
+            name: What an error calls them.
+            slack: By how much they may pass a limit [rad].
+
+        Raises:
+            FreefloatError: If one is passed by more.
+        """
         for index, values in zip(self.arm, np.atleast_2d(arm_positions).T, strict=True):
             joint = self.joints[index]
             for value in (values.min(), values.max()):
@@ -191,12 +285,31 @@ class Robot:
                     )
 
     def rotation_at(self, yaw: float) -> Array:
-        """Rotation from base to world of a level base with heading `yaw` [rad]."""
+        """The attitude of a level base.
+
+        Args:
+            yaw: Its heading about the world's z [rad].
+
+        Returns:
+            The rotation from base to world, shape (3, 3).
+        """
         return about_z(yaw) @ self.level
 
     def pose_from(self, values: Sequence[float], name: str) -> tuple[Array, Array]:
-        """The base's place and rotation from (x, y, yaw), (x, y, z, qx, qy, qz, qw) or ()."""
-        if not values:
+        """The base's pose from numbers as a user gives them.
+
+        Args:
+            values: In the world [m, rad]: x, y, yaw for a planar robot, x, y, z, qx, qy, qz, qw for
+                a spatial one, or none for the origin.
+            name: What an error calls them.
+
+        Returns:
+            The place [m], shape (3,), and the rotation from base to world, shape (3, 3).
+
+        Raises:
+            FreefloatError: If their number is wrong.
+        """
+        if not len(values):
             return np.zeros(3), self.level
         pose = as_vector(values, 3 if self.planar else 7, name)
         if self.planar:
@@ -204,17 +317,50 @@ class Robot:
         return pose[:3], from_quaternion(pose[3:])
 
     def momentum_vector(self, momentum: ArrayLike) -> Array:
-        """Angular momentum in the world, shape (3,). For a planar robot one number will do."""
+        """A checked angular momentum.
+
+        Args:
+            momentum: In the world [N m s], shape (3,); for a planar robot, one number will do.
+
+        Returns:
+            Shape (3,).
+
+        Raises:
+            FreefloatError: If the shape is wrong.
+        """
         if np.size(momentum) == 1 and (self.planar or not np.any(momentum)):
             return np.array([0.0, 0.0, as_vector(momentum, 1, "momentum")[0]])
         return as_vector(momentum, 3, "momentum")
 
     def settings(self, section: str, defaults: T) -> T:
-        """`defaults`, changed by one section of the robot's YAML file."""
+        """The robot's own values of a group of settings.
+
+        Args:
+            section: Of the robot file, such as "sim".
+            defaults: The group, with the values that apply where the file is silent.
+
+        Returns:
+            A changed copy of `defaults`.
+
+        Raises:
+            FreefloatError: If the section has an unknown key, or a value out of range.
+        """
         return updated(defaults, self.sections.get(section, {}), f"{section}.")
 
     def with_inertials(self, inertials: Mapping[str, Inertial]) -> "Robot":
-        """The same robot with other inertials for some links."""
+        """The same robot with other inertials for some links.
+
+        Args:
+            inertials: By link name.
+
+        Returns:
+            A new robot.
+
+        Raises:
+            FreefloatError: If there is no such link.
+        """
+        for name in inertials:
+            self.frame_of(name)
         root = parse_urdf(self.urdf)
         for link in root.findall("link"):
             if link.attrib["name"] in inertials:
@@ -222,11 +368,32 @@ class Robot:
         return self.with_urdf(serialised(root))
 
     def with_drives(self, drives: Mapping[str, Drive]) -> "Robot":
-        """The same robot with other drives for some joints, by their names."""
+        """The same robot with other drives for some joints.
+
+        Args:
+            drives: By joint name.
+
+        Returns:
+            A new robot.
+
+        Raises:
+            FreefloatError: If there is no such joint.
+        """
         return self.with_urdf(self.urdf, drives)
 
     def with_urdf(self, urdf: str, drives: Mapping[str, Drive] | None = None) -> "Robot":
-        """Another model with this robot's wheels, tip, drives and settings."""
+        """Another model with this robot's wheels, tip, drives and settings.
+
+        Args:
+            urdf: Its URDF text.
+            drives: By joint name, in place of this robot's.
+
+        Returns:
+            A new robot.
+
+        Raises:
+            FreefloatError: If the URDF cannot be used, or lacks one of this robot's joints.
+        """
         return Robot(
             urdf,
             wheels=self.wheel_names,

@@ -4,7 +4,7 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from ff_common.arrays import Array, as_vector
+from ff_common.arrays import Array, as_vector, brief
 from ff_common.lazy import lazy
 from ff_common.linear_algebra import solve_positive
 from ff_dynamics.description.robot import Robot
@@ -15,18 +15,25 @@ class Configuration:
 
     n counts all moving joints, wheels included. k is 1 for a planar base and 3 for a spatial one.
 
+    Args:
+        robot: The model.
+        positions: Of all moving joints [rad], shape (n,).
+
     Attributes:
         base_mobility: Base twist per unit of spatial momentum with the joints locked, shape
             (6, 6). It is zero along whatever the table forbids, which is all that "planar" means.
         velocity_map: Pinocchio's velocity per joint rate at zero momentum, shape (6 + n, n).
         arm_map: Its columns for the a arm joints, shape (6 + n, a).
+
+    Raises:
+        FreefloatError: If the shape is wrong.
     """
 
     def __init__(self, robot: Robot, positions: ArrayLike) -> None:
         self.robot = robot
         self.positions = np.array(positions, dtype=float)
         if self.positions.shape != robot.lower.shape:
-            self.positions = as_vector(positions, len(robot.joints), "positions")
+            self.positions = as_vector(positions, len(robot.joints), "positions", robot.joint_names)
         self.coordinates = robot.coordinates(self.positions)
         self._full_inertia = inertia = pin.crba(robot.model, robot.data, self.coordinates).copy()
         free = robot.base_freedom
@@ -39,6 +46,9 @@ class Configuration:
         self.velocity_map = robot.joint_selection.copy()
         self.velocity_map[:6] = -self.base_mobility.dot(inertia[:6].dot(robot.joint_selection))
         self.arm_map = self.velocity_map.take(robot.arm, 1)
+
+    def __repr__(self) -> str:
+        return f"Configuration({self.robot.name!r}, positions={brief(self.positions)})"
 
     @lazy
     def mass_centre_in_base(self) -> Array:
@@ -69,16 +79,36 @@ class Configuration:
         return self.arm_map.T.dot(self._full_inertia).dot(self.arm_map)
 
     def base_rate(self, momentum_in_base: Array, rates: Array) -> Array:
-        """ω = D⁻¹(Rᵀh − Dq q̇) [rad/s], shape (3,). Eq. 1."""
+        """ω = D⁻¹(Rᵀh − Dq q̇). Eq. 1.
+
+        Args:
+            momentum_in_base: Rᵀh [N m s], shape (3,).
+            rates: Of all moving joints [rad/s], shape (n,).
+
+        Returns:
+            The base's angular velocity in its own frame [rad/s], shape (3,).
+        """
         return self.base_mobility[3:, 3:].dot(momentum_in_base) + self.velocity_map[3:6].dot(rates)
 
     def momentum_in_base(self, base_rate: Array, rates: Array) -> Array:
-        """Rᵀh = D ω + Dq q̇ [N m s], shape (3,). Eq. 1."""
+        """Rᵀh = D ω + Dq q̇. Eq. 1.
+
+        Args:
+            base_rate: ω, in the base frame [rad/s], shape (3,).
+            rates: Of all moving joints [rad/s], shape (n,).
+
+        Returns:
+            The angular momentum in the base frame [N m s], shape (3,).
+        """
         axes = self.robot.turning_axes
         return axes @ (self.locked_inertia @ axes.T @ base_rate + self.coupling_inertia @ rates)
 
     def link_poses(self) -> dict[str, pin.SE3]:
-        """Every link's pose in the base frame."""
+        """Forward kinematics.
+
+        Returns:
+            Every link's pose in the base frame, by its name.
+        """
         robot = self.robot
         pin.framesForwardKinematics(robot.model, robot.data, self.coordinates)
         return {link: robot.data.oMf[robot.frame_of(link)].copy() for link in robot.inertials}

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.integrate import trapezoid
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, as_rows
+from ff_common.errors import FreefloatError
 from ff_dynamics.description.robot import Robot
 from ff_dynamics.mechanics.configuration import Configuration
 from ff_dynamics.mechanics.reaction_null_space import positioning_joints
@@ -15,14 +17,17 @@ PAPER_WHEEL = 0.11
 
 
 class EnergyCost(NamedTuple):
-    """Of a motion."""
+    """The kinetic energy of a motion while wheels hold the base still. Sone & Nenchev.
+
+    Attributes:
+        total: T_sum, its integral over time [J s]. Eq. 24.
+        peak: T_max [J]. Eq. 25.
+        wheel_share: The part of `total` that is in the wheels.
+    """
 
     total: float
-    """T_sum [J s]. Eq. 24."""
     peak: float
-    """T_max [J]. Eq. 25."""
     wheel_share: float
-    """The part of `total` that is in the wheels."""
 
 
 def has_wheels_for_all_axes(configuration: Configuration) -> bool:
@@ -32,7 +37,16 @@ def has_wheels_for_all_axes(configuration: Configuration) -> bool:
 
 
 def energy_matrices(configuration: Configuration) -> tuple[Array, Array]:
-    """Λm and Λr [kg m²], each of shape (a, a): T = q̇ᵀ(Λm + Λr)q̇ / 2. Eq. 15."""
+    """T = q̇ᵀ(Λm + Λr)q̇ / 2, while wheels hold the base still. Sone & Nenchev, Eq. 15.
+
+    A robot without wheels for all axes is given the paper's.
+
+    Args:
+        configuration: The robot at its joint positions.
+
+    Returns:
+        Λm of the arm and Λr of the wheels [kg m²], each of shape (a, a).
+    """
     robot = configuration.robot
     coupling = configuration.coupling_inertia
     held = configuration.inertia + coupling.T @ np.linalg.solve(
@@ -49,21 +63,58 @@ def energy_matrices(configuration: Configuration) -> tuple[Array, Array]:
 def least_energy_direction(
     configuration: Configuration, joints: Array | slice = slice(None)
 ) -> Array:
-    """The unit motion of some of the arm's joints that takes the least energy. Eq. 16."""
+    """The motion that takes the least energy. Sone & Nenchev, Eq. 16.
+
+    Args:
+        configuration: The robot at its joint positions.
+        joints: Those that may move, as indices into the arm; by default all.
+
+    Returns:
+        A unit vector of their rates.
+    """
     matrix = np.add(*energy_matrices(configuration))[joints][:, joints]
     return np.linalg.eigh(matrix)[1][:, 0]
 
 
 def agreement(configuration: Configuration) -> float:
-    """C_err: the cosine between the reactionless and the cheapest positioning motion. Eq. 17."""
+    """C_err of Sone & Nenchev, Eq. 17.
+
+    Args:
+        configuration: The robot at its joint positions.
+
+    Returns:
+        The cosine between the reactionless and the cheapest motion of the positioning joints.
+
+    Raises:
+        FreefloatError: If the arm has too few joints to move without reaction.
+    """
     robot = configuration.robot
     joints = positioning_joints(robot)
     reactionless = np.linalg.svd(configuration.coupling_inertia[:, robot.arm[joints]])[2][-1]
     return float(abs(reactionless @ least_energy_direction(configuration, joints)))
 
 
-def energy_cost(robot: Robot, times: Array, positions: Array, rates: Array) -> EnergyCost:
-    """For the arm's positions and rates, each of shape (T, a)."""
+def energy_cost(
+    robot: Robot, times: ArrayLike, positions: ArrayLike, rates: ArrayLike
+) -> EnergyCost:
+    """The energy of a motion while wheels hold the base still. Sone & Nenchev, Eqs. 24 and 25.
+
+    Args:
+        robot: The model.
+        times: Shape (T,) [s].
+        positions: Of the arm [rad], shape (T, a).
+        rates: Of the arm [rad/s], shape (T, a).
+
+    Returns:
+        Its integral, its peak and the wheels' share.
+
+    Raises:
+        FreefloatError: If a shape is wrong.
+    """
+    positions = as_rows(positions, len(robot.arm), "positions")
+    rates = as_rows(rates, len(robot.arm), "rates")
+    if not np.size(times) == len(positions) == len(rates):
+        raise FreefloatError("times, positions and rates must be equally long.")
     energies = np.array(
         [
             [rate @ matrix @ rate / 2 for matrix in energy_matrices(Configuration(robot, position))]

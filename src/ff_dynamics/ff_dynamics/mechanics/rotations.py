@@ -17,6 +17,14 @@ def from_quaternion(quaternion: ArrayLike) -> Array:
     return pin.Quaternion(values / norm).toRotationMatrix()
 
 
+def as_rotation(matrix: ArrayLike, name: str) -> Array:
+    """`matrix` as a rotation, or an error that names it."""
+    rotation = np.asarray(matrix, dtype=float) if np.shape(matrix) == (3, 3) else np.zeros((3, 3))
+    if not (np.abs(rotation @ rotation.T - np.eye(3)).max() < 1e-3 < np.linalg.det(rotation)):
+        raise FreefloatError(f"{name} must be a rotation matrix of shape (3, 3).")
+    return rotation
+
+
 def to_quaternion(rotation: Array) -> Array:
     """Unit quaternion (x, y, z, w) of a rotation matrix."""
     # Not pin.Quaternion(rotation), which leaks 80 bytes a call.

@@ -6,10 +6,11 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from ff_common.arrays import Array, as_vector
+from ff_common.arrays import Array, as_vector, brief
 from ff_common.lazy import lazy
 from ff_dynamics.description.robot import Robot
 from ff_dynamics.mechanics.configuration import Configuration
+from ff_dynamics.mechanics.rotations import as_rotation
 
 _ORIGIN = np.zeros(3)
 
@@ -21,10 +22,12 @@ class State:
     That equation is for the a arm joints. The wheels are taken to keep their rates, and their
     momentum is part of C* and g_h. A wheel that speeds up adds its column of H times its
     acceleration. Each term is computed when it is first read, so make a new state instead of
-    changing one.
+    changing one. `State.of` checks its arguments; the constructor, which loops use, does not.
 
     Attributes:
+        configuration: The robot at its joint positions.
         rates: Of all moving joints [rad/s], shape (n,).
+        rotation_base_to_world: The base's attitude R, shape (3, 3).
         momentum: Total angular momentum h about the mass centre, in the world [N m s], shape (3,).
         mass_centre, mass_centre_velocity: In the world [m, m/s], shape (3,).
         tip_wrench: Measured force and torque on the tip, in the world [N, N m], shape (6,).
@@ -45,16 +48,36 @@ class State:
         positions: ArrayLike,
         rates: ArrayLike | None = None,
         *,
-        rotation_base_to_world: Array | None = None,
+        rotation_base_to_world: ArrayLike | None = None,
         momentum: ArrayLike = 0.0,
     ) -> "State":
-        """A checked state with its mass centre at the origin. A planar momentum is one number."""
-        count = len(robot.joints)
+        """A checked state, with its mass centre at the origin.
+
+        Args:
+            robot: The model.
+            positions: Of all moving joints [rad], shape (n,).
+            rates: Likewise [rad/s]; by default zero.
+            rotation_base_to_world: The base's attitude, shape (3, 3); by default level.
+            momentum: In the world [N m s], shape (3,); for a planar robot, one number will do.
+
+        Returns:
+            The state.
+
+        Raises:
+            FreefloatError: If a shape is wrong, or a value is not finite.
+        """
+        names, rotation = robot.joint_names, rotation_base_to_world
         return cls(
-            Configuration(robot, as_vector(positions, count, "positions")),
-            np.zeros(count) if rates is None else as_vector(rates, count, "rates"),
-            robot.level if rotation_base_to_world is None else rotation_base_to_world,
+            Configuration(robot, as_vector(positions, len(names), "positions", names)),
+            np.zeros(len(names)) if rates is None else as_vector(rates, len(names), "rates", names),
+            robot.level if rotation is None else as_rotation(rotation, "rotation_base_to_world"),
             robot.momentum_vector(momentum),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"State({self.robot.name!r}, positions={brief(self.positions)}, "
+            f"rates={brief(self.rates)}, momentum={brief(self.momentum)})"
         )
 
     @property
@@ -120,10 +143,16 @@ class State:
         return np.column_stack([self.coriolis_times(unit) for unit in np.eye(len(self.arm_rates))])
 
     def coriolis_times(self, rates: Array) -> Array:
-        """C* times arm rates, shape (a,), without forming C*.
+        """C* times some rates, without forming C*.
 
         The forces are a quadratic form of the velocity. So by the polarization identity, which is
         exact, two evaluations of them give the bilinear form behind C and C_h.
+
+        Args:
+            rates: Of the arm [rad/s], shape (a,).
+
+        Returns:
+            A torque [N m], shape (a,).
         """
         arm_map = self.configuration.arm_map
         halfway, other = self.velocity - self._arm_velocity / 2, arm_map.dot(rates)
@@ -135,24 +164,49 @@ class State:
         """Ȧ q̇ [rad/s²], shape (3,), where A q̇ is the base rate that the arm's motion causes."""
         return -self.configuration.base_mobility[3:].dot(self._forces_at(self._arm_velocity)[:6])
 
-    def torque_for(self, accelerations: Array) -> Array:
-        """The torques of all moving joints [N m] that give them these accelerations, shape (n,)."""
+    def torque_for(self, accelerations: ArrayLike) -> Array:
+        """Inverse dynamics, with the rotors' inertia but without friction.
+
+        Args:
+            accelerations: Of all moving joints [rad/s²], shape (n,); or of the arm alone, shape
+                (a,).
+
+        Returns:
+            The torques of all moving joints [N m], shape (n,).
+
+        Raises:
+            FreefloatError: If the shape is wrong.
+        """
         return (
-            self.configuration.inertia @ accelerations
+            self.configuration.inertia @ self.robot.joint_vector(accelerations, "accelerations")
             + self.forces @ self.configuration.velocity_map
         )
 
     def gravity_torque(self, gravity: float) -> Array:
-        """What holds the arm on a carried base against `gravity` [m/s²] along −z, shape (a,)."""
+        """What holds the arm up on a base that is carried.
+
+        Args:
+            gravity: Along the world's −z [m/s²].
+
+        Returns:
+            The arm's torque [N m], shape (a,).
+        """
         robot, lift = self.robot, np.zeros(self.robot.model.nv)
         lift[:3] = gravity * self.rotation_base_to_world[2]
         torque = pin.rnea(robot.model, robot.data, self.configuration.coordinates, 0 * lift, lift)
         return torque[robot.velocity_index[robot.arm]]
 
     def rotation_after(self, positions: Array, duration: float) -> Array:
-        """The base's attitude once the joints have reached `positions` after `duration` [s].
+        """The base's attitude a moment later.
 
         One midpoint step of Eqs. 21 and 22, so keep it short. It uses increments, not rates.
+
+        Args:
+            positions: Where all moving joints are by then [rad], shape (n,).
+            duration: The step [s].
+
+        Returns:
+            The rotation from base to world, shape (3, 3).
         """
         middle = Configuration(self.robot, (self.positions + positions) / 2)
         impulse, moved = self.momentum_in_base * duration, positions - self.positions

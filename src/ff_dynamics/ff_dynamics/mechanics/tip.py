@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import ArrayLike
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, as_vector, brief
 from ff_common.lazy import lazy
 from ff_common.linear_algebra import is_positive, solve_positive, thin_svd
 from ff_dynamics.description.robot import Robot
@@ -33,15 +34,23 @@ class Tip:
     The task has m coordinates: x, y and, for a spatial robot, z; with `pose`, the rotations too.
     With more arm joints than that, the dynamically consistent inverse stands for J_q⁻¹.
     Where `clearance` is below `margin`, the inverse fades out along the singular direction
-    instead of growing. Elsewhere, and with no margin, all terms are exact. `link` names
-    another link to stand for the tip.
+    instead of growing. Elsewhere, and with no margin, all terms are exact.
+
+    Args:
+        state: The robot's.
+        pose: Whether the task has the rotations too.
+        margin: The `clearance` below which the inverse fades; 0 for never.
+        link: Another link to stand for the tip.
 
     Attributes:
-        position, rotation_tip_to_world: The tip's pose, shapes (3,) and (3, 3).
+        position, rotation_tip_to_world: The tip's pose [m], shapes (3,) and (3, 3).
         axes: The task's coordinates among (x, y, z, rx, ry, rz), shape (m,).
         scale: The arm's reach [m] for each length of the task, and 1 for each angle.
         jacobian: Generalized Jacobian J_q, shape (m, a). Eq. 10.
         velocity: v = J_q q̇ + J_h h, plus what wheels and the drifting mass centre add. Eq. 4.
+
+    Raises:
+        FreefloatError: If there is no such link.
     """
 
     def __init__(
@@ -69,6 +78,9 @@ class Tip:
         lengths = 2 if robot.planar else 3
         self.velocity[:lengths] += state.mass_centre_velocity[:lengths]
 
+    def __repr__(self) -> str:
+        return f"Tip(position={brief(self.position)}, velocity={brief(self.velocity)})"
+
     @lazy
     def momentum_jacobian(self) -> Array:
         """J_h, tip velocity per unit of momentum in the world, shape (m, 3). Eq. 11."""
@@ -82,7 +94,14 @@ class Tip:
         return float(values[-1]) if len(values) == len(self.axes) else 0.0
 
     def is_clear_of(self, margin: float) -> bool:
-        """Whether `clearance` exceeds `margin`, which is much cheaper to tell than `clearance`."""
+        """A test of `clearance`, which is much cheaper than its value.
+
+        Args:
+            margin: In arm reaches per radian.
+
+        Returns:
+            Whether `clearance` exceeds it.
+        """
         return is_positive(self.jacobian.dot(self.jacobian.T) - margin**2 * self._metric)
 
     @property
@@ -139,12 +158,20 @@ class Tip:
         torque = state.bias - state.coriolis_times(rates)
         return torque.dot(self.inverse) - self.inertia.dot(self._rate_along(holding))
 
-    def acceleration_under(self, wrench: Array) -> Array:
-        """(Λ⁻¹ + Λb⁻¹) F, shape (m,), for a wrench on the tip in the world, shape (6,).
+    def acceleration_under(self, wrench: ArrayLike) -> Array:
+        """(Λ⁻¹ + Λb⁻¹) F: the arm yields, and the whole robot does. De Stefano et al., Eq. 12.
 
-        De Stefano et al., Eq. 12: the arm yields, and the whole robot does.
+        Args:
+            wrench: Force [N] and torque [N m] on the tip, in the world, shape (6,).
+
+        Returns:
+            The tip's acceleration [m/s², rad/s²], shape (m,).
+
+        Raises:
+            FreefloatError: If the shape is wrong.
         """
-        configuration, force = self.state.configuration, wrench @ self._to_world @ self._in_base
+        configuration = self.state.configuration
+        force = as_vector(wrench, 6, "wrench") @ self._to_world @ self._in_base
         velocity = configuration.arm_map @ solve_positive(
             configuration.arm_inertia, force @ configuration.arm_map
         )

@@ -22,7 +22,14 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Workspace:
-    """Distances of the tip from the mass centre [m], with joint limits respected."""
+    """Distances of the tip from the mass centre, with joint limits respected.
+
+    Papadopoulos & Dubowsky (1993). `Workspace.of` finds a robot's.
+
+    Attributes:
+        reachable: The least and the greatest [m].
+        path_dependent: The intervals [m] in which some singular configuration puts the tip.
+    """
 
     reachable: Interval
     path_dependent: tuple[Interval, ...]
@@ -33,6 +40,13 @@ class Workspace:
 
         A `quick` search can miss a piece of a spatial arm's singular set, and any search can miss
         one of a redundant arm's. The path-dependent part then comes out too small.
+
+        Args:
+            robot: The model.
+            quick: Search from 12 starts, not 80.
+
+        Returns:
+            Its workspace.
         """
         search = _Search(robot, 12 if quick else 80)
         reach = [search.extreme(start, sign) for start in search.starts[:4] for sign in (1, -1)]
@@ -49,9 +63,16 @@ class Workspace:
         return tuple((low, high) for low, high in gaps if high - low > 1e-3 * self.reachable[1])
 
     def out_of_reach(self, distances: Array) -> str:
-        """How the worst of these distances compares with the reach, or "" if all lie within it."""
+        """Whether the tip can be at some distances.
+
+        Args:
+            distances: From the mass centre [m], shape (T,).
+
+        Returns:
+            How the worst compares with the reach, in words; "" if all lie within it.
+        """
         nearest, farthest = self.reachable
-        for distance in (distances.max(), distances.min()):
+        for distance in (np.max(distances), np.min(distances)):
             if not nearest <= distance <= farthest:
                 return (
                     f"{distance:.3f} m from the mass centre, "
@@ -60,7 +81,14 @@ class Workspace:
         return ""
 
     def is_path_dependent(self, distance: float) -> bool:
-        """Whether a singularity can occur with the tip at this distance."""
+        """Whether the tip risks a singularity.
+
+        Args:
+            distance: From the mass centre [m].
+
+        Returns:
+            Whether a singular configuration puts the tip at that distance.
+        """
         return any(low <= distance <= high for low, high in self.path_dependent)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline, PPoly
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, brief
 from ff_common.errors import FreefloatError
 
 QUINTIC_PEAK_RATE = 15 / 8
@@ -15,11 +15,23 @@ QUINTIC_PEAK_ACCELERATION = 10 / np.sqrt(3)
 
 
 class Sample(NamedTuple):
-    """Positions, rates and accelerations: shape (n,) at one time, (T, n) at several."""
+    """A point of a joint trajectory, which is what a joint law follows.
+
+    Each part has shape (a,) at one time, and (T, a) at several.
+
+    Attributes:
+        position: [rad].
+        rate: [rad/s].
+        acceleration: [rad/s²].
+    """
 
     position: Array
     rate: Array
     acceleration: Array
+
+    def __repr__(self) -> str:
+        parts = (f"{name}={brief(part)}" for name, part in zip(self._fields, self, strict=True))
+        return f"Sample({', '.join(parts)})"
 
 
 class Trajectory:
@@ -27,6 +39,18 @@ class Trajectory:
 
     Rates and accelerations that are not given come from a cubic spline which starts and ends at
     rest.
+
+    Args:
+        times: Increasing [s], shape (T,).
+        positions: Shape (T, a) [rad].
+        rates: Shape (T, a) [rad/s].
+        accelerations: Shape (T, a) [rad/s²].
+
+    Attributes:
+        start, end: The first and last of the times [s].
+
+    Raises:
+        FreefloatError: If the shapes differ, a value is not finite, or time does not increase.
     """
 
     def __init__(
@@ -43,6 +67,12 @@ class Trajectory:
             raise FreefloatError("A trajectory must hold only finite numbers.")
         if len(self.times) < 2 or (np.diff(self.times) <= 0).any():
             raise FreefloatError("A trajectory needs two or more points at increasing times.")
+        shapes = {np.shape(part) for part in given[1:] if part is not None}
+        if positions.ndim != 2 or shapes != {(len(self.times), positions.shape[1])}:
+            raise FreefloatError(
+                f"A trajectory needs one row of equal length for each of its {len(self.times)} "
+                f"times, not shape {' and '.join(map(str, shapes))}."
+            )
         if rates is None:
             rates = CubicSpline(self.times, positions, bc_type="clamped")(self.times, 1)
         if accelerations is None:
@@ -53,13 +83,36 @@ class Trajectory:
         self.start, self.end = float(self.times[0]), float(self.times[-1])
         self._final = at_rest(positions[-1])
 
+    def __repr__(self) -> str:
+        return f"Trajectory({len(self.times)} points, {self.start:g} to {self.end:g} s)"
+
     @classmethod
     def between(cls, first: Sample, last: Sample, start: float, duration: float) -> "Trajectory":
-        """One quintic from `first`, at time `start`, to `last`."""
+        """One quintic.
+
+        Args:
+            first: Where it starts.
+            last: Where it ends.
+            start: When it starts [s].
+            duration: How long it takes [s].
+
+        Returns:
+            The trajectory.
+
+        Raises:
+            FreefloatError: If the samples differ in shape, or the duration is not positive.
+        """
         return cls([start, start + duration], *zip(first, last, strict=True))
 
     def __call__(self, time: float | Array) -> Sample:
-        """The sample at one time or at several."""
+        """Evaluate it.
+
+        Args:
+            time: One time, or several of shape (T,) [s].
+
+        Returns:
+            The sample there.
+        """
         if isinstance(time, float) and time > self.end:
             return self._final
         inside = np.minimum(np.maximum(time, self.start), self.end)
@@ -68,8 +121,16 @@ class Trajectory:
         return Sample(pieces(inside), pieces(inside, 1) * moving, pieces(inside, 2) * moving)
 
 
-def at_rest(position: Array) -> Sample:
-    """A sample that stands still at `position`."""
+def at_rest(position: ArrayLike) -> Sample:
+    """A goal for a joint law.
+
+    Args:
+        position: Of the arm [rad], shape (a,).
+
+    Returns:
+        A sample that stands still there.
+    """
+    position = np.asarray(position, dtype=float)
     return Sample(position, np.zeros_like(position), np.zeros_like(position))
 
 

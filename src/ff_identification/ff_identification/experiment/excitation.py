@@ -8,7 +8,7 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
-from ff_common.settings import setting
+from ff_common.settings import checked_group, setting
 from ff_dynamics import Configuration, Robot, State
 from ff_dynamics.motion.trajectory import Sample, Trajectory, fourier_quintic
 from ff_dynamics.motion.trajectory_table import read_trajectory
@@ -19,6 +19,7 @@ _FASTEST_BASE = 2.0  # rad/s
 _POINT_RATE = 20.0  # Hz
 
 
+@checked_group
 @dataclass(frozen=True)
 class ExcitationSettings:
     """The room that an excitation may use. The URDF's limits apply as well, with a margin."""

@@ -4,10 +4,12 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, as_vector
 from ff_common.settings import setting
 from ff_dynamics import Configuration, Robot, State, Tip
+from ff_dynamics.mechanics.rotations import as_rotation
 
 _LONGEST_STEP = 0.02  # rad of arm motion, or of the base's own turn
 
@@ -22,21 +24,55 @@ class HilSettings:
 
 
 class BaseEmulator:
-    """Integrates the momentum equation, where the paper integrates the base's acceleration.
+    """A free base's motion from measured joints, for a rig. De Stefano et al., Section 5.
 
+    It integrates the momentum equation, where the paper integrates the base's acceleration.
     So nothing is differentiated, and momentum cannot drift. Without momentum and wrench the pose
     depends only on the joints' path, whatever the samples' timing. Across lost samples, that path
     is taken to be the parabola through the last three.
+
+    Args:
+        robot: The model.
+        place: The base's first place in the world [m], shape (3,).
+        rotation: Its first rotation to the world, shape (3, 3).
+        momentum: In the world [N m s], shape (3,); for a planar robot, one number will do.
+
+    Raises:
+        FreefloatError: If a shape is wrong.
     """
 
-    def __init__(self, robot: Robot, place: Array, rotation: Array, momentum: Array) -> None:
-        self._robot, self._place, self._rotation, self._momentum = robot, place, rotation, momentum
+    def __init__(
+        self, robot: Robot, place: ArrayLike, rotation: ArrayLike, momentum: ArrayLike = 0.0
+    ) -> None:
+        self._robot, self._momentum = robot, robot.momentum_vector(momentum)
+        self._place, self._rotation = (
+            as_vector(place, 3, "place"),
+            as_rotation(rotation, "rotation"),
+        )
         self._mass = sum(inertial.mass for inertial in robot.inertials.values())
         self._past: deque[tuple[float, Array]] = deque(maxlen=2)
         self.state: State | None = None
 
-    def update(self, time: float, positions: Array, wrench: Array | None = None) -> State:
-        """The state at a new sample. `wrench` (world axes) has acted on the tip since the last."""
+    def __repr__(self) -> str:
+        return f"BaseEmulator({self._robot.name!r})"
+
+    def update(self, time: float, positions: ArrayLike, wrench: ArrayLike | None = None) -> State:
+        """Take a new sample.
+
+        Args:
+            time: Later than the last [s].
+            positions: Of all moving joints [rad], shape (n,).
+            wrench: The force [N] and torque [N m] on the tip since the last, in the world, shape
+                (6,).
+
+        Returns:
+            The state now, without joint rates.
+
+        Raises:
+            FreefloatError: If a shape is wrong.
+        """
+        positions = self._robot.joint_vector(positions, "positions")
+        wrench = None if wrench is None else as_vector(wrench, 6, "wrench")
         if self.state is None:
             configuration = Configuration(self._robot, positions)
             centre = self._place + self._rotation @ configuration.mass_centre_in_base

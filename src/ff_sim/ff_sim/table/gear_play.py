@@ -21,7 +21,8 @@ def with_loose_motors(robot: Robot, loose: Array) -> Robot:
     """
     if not len(loose):
         return robot
-    root, drives = parse_urdf(robot.urdf), {}
+    root = parse_urdf(robot.urdf)
+    drives: dict[str, Drive] = {}
     elements = {joint.get("name"): joint for joint in root.findall("joint")}
     inertia = Configuration(robot, np.clip(0.0, robot.lower, robot.upper)).inertia
     for index in loose:

@@ -143,7 +143,14 @@ class Plant:
         self.motion[self.body.speeds] += np.linalg.solve(self.body.terms(self.motion)[0], impulse)
 
     def generalized_force(self, torque: Array) -> Array:
-        """The force on the body's speeds from a torque [N m], shape (n,), after the limits."""
+        """What a command does, after the drives' limits.
+
+        Args:
+            torque: Of all moving joints [N m], shape (n,).
+
+        Returns:
+            The force on the speeds of `body`.
+        """
         robot = self.robot
         if self.settings.torque_limits:
             torque = np.minimum(np.maximum(torque, -robot.effort_limit), robot.effort_limit)

@@ -20,7 +20,11 @@ class Pose(NamedTuple):
 
 
 class Encoders:
-    """Whole counts. Like a real driver's, their rates are differences of counts."""
+    """Whole counts. Like a real driver's, their rates are differences of counts.
+
+    Args:
+        plant: Whose motors they count, at the resolution of its settings.
+    """
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
@@ -30,8 +34,15 @@ class Encoders:
         self._counts[~self._counted] = 1.0
         self._last: tuple[float, Array] | None = None
 
+    def __repr__(self) -> str:
+        return f"Encoders({self._plant!r})"
+
     def read(self) -> tuple[Array, Array]:
-        """Positions [rad] and rates [rad/s] of all moving joints, now."""
+        """Read them now.
+
+        Returns:
+            Positions [rad] and rates [rad/s] of all moving joints, each of shape (n,).
+        """
         plant = self._plant
         positions, rates = plant.drive_side()
         counted = np.rint(positions * self._counts) / self._counts
@@ -44,7 +55,11 @@ class Encoders:
 
 
 class Mocap:
-    """Frames at their own rate, with noise and occlusions, stamped late as they are received."""
+    """Frames at their own rate, with noise and occlusions, stamped late as they are received.
+
+    Args:
+        plant: Whose base it watches, as its settings say.
+    """
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
@@ -54,8 +69,16 @@ class Mocap:
         self._hidden_until = -math.inf
         self._in_flight: deque[Pose] = deque()
 
+    def __repr__(self) -> str:
+        return f"Mocap({self._plant!r})"
+
     def read(self) -> list[Pose]:
-        """The poses that have arrived since the last call. Call it after each step."""
+        """Collect the frames. Call it after each step.
+
+        Returns:
+            Those that have arrived since the last call, each as its stamp [s], the base's place in
+            the world [m], shape (3,), and its rotation to the world, shape (3, 3).
+        """
         settings, now = self._plant.settings, self._true_pose()
         while settings.mocap_rate and self._frame / settings.mocap_rate <= now.time + 1e-9:
             self._capture(self._frame / settings.mocap_rate, now)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 from ff_common.arrays import Array, one_or_each
 from ff_common.errors import FreefloatError
-from ff_common.settings import setting
+from ff_common.settings import checked_group, setting
 from ff_dynamics import Robot
 
 Floats = tuple[float, ...]
 
 
+@checked_group
 @dataclass(frozen=True)
 class SimSettings:
     """The simulated table and its sensors. The defaults are those of NTUA's lab.
@@ -63,7 +64,14 @@ class SimSettings:
             raise FreefloatError("Flexible joints need motor_inertia as well as joint_stiffness.")
 
     def joint_resistance(self, robot: Robot) -> tuple[Array, Array]:
-        """Coulomb [N m] and viscous [N m s/rad] friction of all moving joints, each shape (n,)."""
+        """The friction that is simulated.
+
+        Args:
+            robot: Whose drives give it, unless these settings do.
+
+        Returns:
+            Coulomb [N m] and viscous [N m s/rad] friction of all moving joints, each of shape (n,).
+        """
         count, on = len(robot.joints), self.friction and not self.ideal
         coulomb = self.joint_friction or robot.coulomb_friction.tolist()
         viscous = self.joint_damping or robot.viscous_friction.tolist()
@@ -73,7 +81,11 @@ class SimSettings:
         )
 
     def resolved(self) -> "SimSettings":
-        """These settings with `ideal` applied."""
+        """Apply `ideal`.
+
+        Returns:
+            These settings, with every effect off if that is set.
+        """
         if not self.ideal:
             return self
         return replace(
