@@ -4,11 +4,10 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from cepheus_bringup.commands.flags import Common, add_flags, chosen
-from cepheus_bringup.commands.path_flags import PathOptions, as_flags, as_json, why_unreachable
-from ff_common.result_folder import choose_folder, create_folder, write_result
+from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
+from cepheus_bringup.commands.path_flags import PathOptions, as_flags, as_json
+from ff_common.result_folder import save_result
 from ff_controllers.planning.cartesian import attitudes
-from ff_dynamics import load_robot
 
 _SHOWN = 10
 
@@ -26,67 +25,36 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Ranges of yaw for a planar robot, and a ranking for a spatial one."""
-    common, options = chosen(Common(), vars(arguments)), chosen(PathOptions(), vars(arguments))
-    robot = load_robot(common.robot)
-    out = choose_folder(common.out, "attitudes", robot)
-    follower, present = options.follower(robot), options.attitude(robot)
-    margin = options.margin_for(follower.model)
-    result: dict[str, Any] = {}
+    options = chosen(PathOptions(), vars(arguments))
+    robot, out = robot_and_folder(arguments, "attitudes")
+    planner, present = options.planner(robot), options.attitude(robot)
+    result: dict[str, Any] = {"robot": robot.name, "margin": planner.margin}
+    facts = [f"The margin is {planner.margin:.4g}."]
     if robot.planar:
-        ranges = (attitudes.swept_ranges if arguments.sweep else attitudes.admissible_ranges)(
-            follower, margin
-        )
-        result["admissible_deg"] = {
-            name: [[round(end, 3) for end in arc] for arc in arcs] for name, arcs in ranges.items()
-        }
-        facts = [
-            f"{name}: "
-            + (
-                " and ".join(f"{low:.1f}° to {high:.1f}°" for low, high in arcs)
-                or "no attitude works"
-            )
-            + "."
-            for name, arcs in ranges.items()
-        ]
-        nearest = (
-            None
-            if present is None
-            else attitudes.nearest_planar(follower, margin, present, ranges, options.branch)
-        )
+        if arguments.sweep:
+            planner.admissible_deg = attitudes.swept_ranges(planner.follower, planner.margin)
+        result["admissible_deg"], works = {}, any(planner.admissible_deg.values())
+        for name, arcs in planner.admissible_deg.items():
+            result["admissible_deg"][name] = [[round(end, 3) for end in arc] for arc in arcs]
+            listed = " and ".join(f"{low:.1f}° to {high:.1f}°" for low, high in arcs)
+            facts.append(f"{name}: {listed or 'no attitude works'}.")
     else:
-        ranked = attitudes.candidates(
-            follower, margin, attitudes.spread_attitudes(follower), options.branch
-        )
-        result["ranked"] = [as_json(each, present) for each in ranked]
-        facts = [f"{len(ranked)} starts work, from {attitudes.SPREAD} attitudes tried."]
+        ranked = result["ranked"] = [as_json(each, present) for each in planner.ranked]
+        works = bool(ranked)
+        facts.append(f"{len(ranked)} starts work, from {attitudes.SPREAD} attitudes tried.")
         facts += [
-            f"Clearance {each['clearance']:.4g}: {as_flags(each)}"
-            for each in result["ranked"][:_SHOWN]
+            f"Clearance {each['clearance']:.4g}: {as_flags(each)}" for each in ranked[:_SHOWN]
         ]
-        nearest = (
-            None
-            if present is None
-            else attitudes.nearest_spatial(follower, margin, present, ranked, options.branch)
-        )
-    result |= {
-        "nearest": nearest and as_json(nearest, present),
-        "margin": margin,
-        "robot": robot.name,
-    }
+    found = None if present is None else planner.nearest(present)
+    nearest = result["nearest"] = as_json(found, present) if found else None
     if nearest:
-        facts.append(
-            f"Nearest, after a turn of {result['nearest']['turn_deg']:.1f}°: "
-            f"{as_flags(result['nearest'])}"
-        )
-    works = any(ranges.values()) if robot.planar else ranked
-    if not works and (cause := why_unreachable(follower)):
-        result["cause"] = cause
-        facts.append(cause)
-    facts.insert(0, f"The margin is {margin:.4g}.")
-    if common.out or not arguments.json:
+        facts.append(f"Nearest, after a turn of {nearest['turn_deg']:.1f}°: {as_flags(nearest)}")
+    if not works and planner.why_unreachable:
+        result["cause"] = planner.why_unreachable
+        facts.append(planner.why_unreachable)
+    if vars(arguments).get("out") or not arguments.json:
         from cepheus_bringup.reports.singularities import write_attitudes_report
 
-        create_folder(out, robot)
-        write_result(out, "attitudes", result)
-        write_attitudes_report(out, follower, result, facts)
+        save_result(out, robot, "attitudes", result)
+        write_attitudes_report(out, planner, result, facts)
     print(json.dumps(result) if arguments.json else "\n".join([*facts, f"Results are in {out}."]))

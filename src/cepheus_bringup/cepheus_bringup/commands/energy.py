@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
 from cepheus_bringup.reports.energy import cost_rows, write_report
 from ff_common.arrays import Array
-from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_common.result_folder import save_result
 from ff_common.settings import setting
 from ff_common.tables import aligned
 from ff_controllers.planning.reactionless.timing import Leg
-from ff_dynamics import Configuration, Robot, load_robot
+from ff_dynamics import Configuration, Robot
 from ff_dynamics.mechanics import energy as model
 from ff_dynamics.motion.trajectory_table import read_trajectory
 
@@ -39,9 +39,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Print Λm, Λr, the cheapest direction, the mean C_err and each trajectory's cost."""
-    common, options = chosen(Common(), vars(arguments)), chosen(EnergyOptions(), vars(arguments))
-    robot = load_robot(common.robot)
-    out = choose_folder(common.out, "energy", robot)
+    options = chosen(EnergyOptions(), vars(arguments))
+    robot, out = robot_and_folder(arguments, "energy")
     tables = {source: read_trajectory(source, robot) for source in arguments.trajectories}
     arms = {
         source: np.column_stack([table[name] for name in robot.arm_names])
@@ -104,9 +103,9 @@ def run(arguments: Namespace) -> None:
         "lambda_r": of_wheels.tolist(),
         "cheapest_direction": direction.tolist(),
     }
-    create_folder(out, robot)
-    write_result(
+    save_result(
         out,
+        robot,
         "energy",
         result | {"trajectories": {name: cost._asdict() for name, cost in costs.items()}},
     )

@@ -6,12 +6,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
 from cepheus_bringup.reports.excitation import write_report
-from ff_common.result_folder import choose_folder, create_folder, write_result
+from ff_common.result_folder import save_result
 from ff_common.settings import setting
-from ff_common.tables import write_table
-from ff_dynamics import load_robot
 from ff_dynamics.motion.trajectory import Trajectory
 from ff_dynamics.motion.trajectory_table import free_floating_history
 from ff_identification.experiment.criteria import CRITERIA
@@ -38,9 +36,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Search, and write the trajectory for `cepheus identify --trajectory`."""
     values = vars(arguments)
-    common, search = chosen(Common(), values), chosen(SearchOptions(), values)
-    robot = load_robot(common.robot)
-    out = choose_folder(common.out, "excite", robot)
+    search = chosen(SearchOptions(), values)
+    robot, out = robot_and_folder(arguments, "excite")
     settings = chosen(robot.settings("experiment", ExcitationSettings()), values)
     designer = Designer(robot, settings, search.criterion, search.momentum)
     family, best = designer.family, designer.optimise(search.starts)
@@ -70,8 +67,6 @@ def run(arguments: Namespace) -> None:
             for i, name in enumerate(robot.arm_names)
         },
     }
-    create_folder(out, robot)
-    write_table(out / "trajectory.csv", history)
-    write_result(out, "excitation", result)
+    save_result(out, robot, "excitation", result, trajectory=history)
     print("\n".join(write_report(out, result, family, times, arm)))
     print(f"Results are in {out}. Run them with `cepheus identify --trajectory {out}`.")

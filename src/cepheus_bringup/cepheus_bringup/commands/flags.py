@@ -3,9 +3,12 @@
 import argparse
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
+from ff_common.result_folder import choose_folder
 from ff_common.settings import describe, setting, updated
+from ff_dynamics import Robot, load_robot
 
 T = TypeVar("T")
 
@@ -46,6 +49,13 @@ def given(group: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 def chosen(defaults: T, values: Mapping[str, Any]) -> T:
     """`defaults`, changed by the values that belong to it."""
     return updated(defaults, given(defaults, values))
+
+
+def robot_and_folder(arguments: argparse.Namespace, command: str) -> tuple[Robot, Path]:
+    """What `--robot` names, and the free folder for the command's results."""
+    common = chosen(Common(), vars(arguments))
+    robot = load_robot(common.robot)
+    return robot, choose_folder(common.out, command, robot)
 
 
 class _Joined(argparse.Action):

@@ -9,15 +9,10 @@ from scipy.spatial.transform import Rotation
 from ff_common.arrays import Array, as_vector
 from ff_common.settings import setting
 from ff_controllers.planning.cartesian.attitudes import Candidate
-from ff_controllers.planning.cartesian.follower import Follower
-from ff_controllers.planning.cartesian.starting_poses import BRANCHES
-from ff_controllers.planning.cartesian.tip_path import TipPath
+from ff_controllers.planning.cartesian.planner import ELBOWS, CartesianPlanner
 from ff_controllers.planning.motion import LONGEST
-from ff_controllers.safety.singularity_warning import default_margin
 from ff_dynamics import FreefloatError, Robot
-from ff_dynamics.mechanics.batch_model import BatchModel
 from ff_dynamics.mechanics.rotations import from_quaternion, to_quaternion
-from ff_dynamics.mechanics.workspace import Workspace
 
 Floats = tuple[float, ...]
 
@@ -33,13 +28,10 @@ class MarginOption:
         1e12,
     )
 
-    def margin_for(self, model: BatchModel) -> float:
-        """The given margin, or the default one."""
-        return (
-            float(as_vector(self.margin, 1, "--margin")[0])
-            if self.margin
-            else default_margin(model)
-        )
+    @property
+    def given_margin(self) -> float | None:
+        """None for the default."""
+        return float(as_vector(self.margin, 1, "--margin")[0]) if self.margin else None
 
 
 @dataclass(frozen=True)
@@ -51,27 +43,24 @@ class PathOptions(MarginOption):
     via: Floats = setting((), "Points on the way, one after the other [m]")
     momentum: Floats = setting((), "Angular momentum [N m s]")
     duration: float = setting(20.0, "Of the move, which has quintic timing [s]", 0.1, LONGEST)
-    elbow: str = setting("any", "The arm's branch", choices=("any", "positive", "negative"))
+    elbow: str = setting("any", "The arm's branch", choices=tuple(ELBOWS))
     attitude_deg: Floats = setting((), "A planar base's present yaw")
     quaternion: Floats = setting((), "A spatial base's present attitude, scalar last")
 
-    @property
-    def branch(self) -> str:
-        """One of `BRANCHES`, or "" for any."""
-        return next((name for name in BRANCHES if name.endswith(self.elbow)), "")
-
-    def follower(self, robot: Robot) -> Follower:
+    def planner(self, robot: Robot) -> CartesianPlanner:
         """The robot on this path."""
-        model = BatchModel(robot)
-        if len(self.via) % model.size:
-            raise FreefloatError(f"Each point of --via needs {model.size} coordinates.")
-        start, goal = (
-            as_vector(self.start, model.size, "--start"),
-            as_vector(self.goal, model.size, "--goal"),
+        size = 2 if robot.planar else 3
+        if len(self.via) % size:
+            raise FreefloatError(f"Each point of --via needs {size} coordinates.")
+        start, goal = as_vector(self.start, size, "--start"), as_vector(self.goal, size, "--goal")
+        return CartesianPlanner(
+            robot,
+            np.vstack([start, np.reshape(self.via, (-1, size)), goal]),
+            self.duration,
+            momentum=self.momentum or 0.0,
+            margin=self.given_margin,
+            elbow=self.elbow,
         )
-        momentum = robot.momentum_vector(self.momentum or 0.0)[-model.turns :]
-        points = np.vstack([start, np.reshape(self.via, (-1, model.size)), goal])
-        return Follower(model, TipPath.through(points, self.duration, momentum))
 
     def attitude(self, robot: Robot) -> Array | None:
         """The present attitude as a yaw [rad] or a quaternion, if it is given."""
@@ -82,13 +71,6 @@ class PathOptions(MarginOption):
         if self.attitude_deg:
             return np.radians(as_vector(self.attitude_deg, 1, "--attitude-deg"))
         return to_quaternion(from_quaternion(self.quaternion)) if self.quaternion else None
-
-
-def why_unreachable(follower: Follower) -> str:
-    """A sentence on where the path leaves the tip's reach, or "" if it does not."""
-    distances = np.linalg.norm(follower.path.curve(np.linspace(0, 1, 200), 0), axis=1)
-    beyond = Workspace.of(follower.model.robot, quick=True).out_of_reach(distances)
-    return beyond and f"The path is out of reach: it passes {beyond}."
 
 
 def as_json(candidate: Candidate, present: Array | None = None) -> dict[str, Any]:

@@ -3,9 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from cepheus_bringup.commands import plan_cartesian, plan_reactionless
-from cepheus_bringup.commands.flags import Common, add_flags, chosen
-from ff_common.result_folder import choose_folder
-from ff_dynamics import load_robot
+from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
 
 _KINDS = {
     "cartesian": (plan_cartesian.CartesianOptions, plan_cartesian.plan),
@@ -27,8 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Plan, and write `trajectory.csv` and a report."""
     group, plan = _KINDS[arguments.kind]
-    common, options = chosen(Common(), vars(arguments)), chosen(group(), vars(arguments))
-    robot = load_robot(common.robot)
-    out = choose_folder(common.out, f"plan-{arguments.kind}", robot)
+    options = chosen(group(), vars(arguments))
+    robot, out = robot_and_folder(arguments, f"plan-{arguments.kind}")
     print(*plan(robot, options, out), sep="\n")  # type: ignore[operator]
     print(f"Results are in {out}. Run them with `cepheus execute {out}`.")

@@ -9,18 +9,15 @@ import pinocchio as pin
 
 from cepheus_bringup.reports.plans import comparison_rows, write_reactionless_report
 from ff_common.arrays import Array, as_vector
-from ff_common.result_folder import create_folder, write_result
+from ff_common.result_folder import save_result
 from ff_common.settings import setting
-from ff_common.tables import aligned, write_table
+from ff_common.tables import aligned
 from ff_controllers.planning.motion import LONGEST, Motion
+from ff_controllers.planning.reactionless import plans
 from ff_controllers.planning.reactionless.baselines import baselines
-from ff_controllers.planning.reactionless.folding import FoldingWay
-from ff_controllers.planning.reactionless.inspection import inspection, wrist_link
-from ff_controllers.planning.reactionless.three_phase import three_phase
-from ff_controllers.planning.reactionless.timing import Leg, timed
+from ff_controllers.planning.reactionless.inspection import wrist_link
 from ff_dynamics import FreefloatError, Robot, State, Tip
 from ff_dynamics.mechanics.energy import energy_cost
-from ff_dynamics.mechanics.reaction_null_space import positioning_joints
 
 Floats = tuple[float, ...]
 _DEFAULT_TURN = 30.0  # degrees
@@ -64,12 +61,9 @@ def plan_three_phase(
     """Returns what to tell."""
     start = robot.from_degrees(options.start_deg, "--start-deg")
     goal = robot.from_degrees(options.goal_deg, "--goal-deg")
-    if np.allclose(start, goal):
-        raise FreefloatError("There is nothing to plan: the arm is there already.")
-    legs = three_phase(
-        robot, start, goal, options.duration, search=not options.full_fold, fold_first=fold_first
+    motion = plans.plan_three_phase(
+        robot, start, goal, options.duration, full_fold=options.full_fold, fold_first=fold_first
     )
-    motion = timed(robot, legs)
     title = "Three-phase move" if fold_first else "Partly reactionless deployment"
     return _finish(out, title, motion, baselines(robot, start, goal, motion.times[-1]), {})
 
@@ -81,23 +75,12 @@ def plan_deployment(robot: Robot, options: DeployOptions, out: Path) -> list[str
     if options.goal_deg:
         return plan_three_phase(robot, options, out, fold_first=False)
     start = robot.from_degrees(options.start_deg, "--start-deg")
-    elbow = start[positioning_joints(robot)[-1]]
-    wanted = elbow - np.copysign(np.pi / 2, elbow)
+    elbow = None
     if options.elbow_deg:
-        wanted = np.radians(as_vector(options.elbow_deg, 1, "--elbow-deg")[0])
-    way = FoldingWay(robot, start, wanted)
-    stops_short = way.obstacle and way.length and not options.elbow_deg
-    points = way.points(way.length) if stops_short else way.whole()
-    motion = timed(robot, [Leg(points, options.duration)])
-    if stops_short:
-        motion.notes.append(f"The reactionless way ends there, where {way.obstacle}.")
-    return _finish(
-        out,
-        "Reactionless deployment",
-        motion,
-        baselines(robot, start, points[-1], motion.times[-1]),
-        {},
-    )
+        elbow = np.radians(as_vector(options.elbow_deg, 1, "--elbow-deg")[0])
+    motion = plans.plan_deployment(robot, start, elbow, options.duration)
+    others = baselines(robot, start, motion.arm.position[-1], motion.times[-1])
+    return _finish(out, "Reactionless deployment", motion, others, {})
 
 
 def plan_inspection(robot: Robot, options: InspectionOptions, out: Path) -> list[str]:
@@ -118,7 +101,7 @@ def plan_inspection(robot: Robot, options: InspectionOptions, out: Path) -> list
             robot, robot.with_wheels(robot.from_degrees(options.goal_deg, "--goal-deg"))
         )
         turn = pin.log3(Tip(goal).rotation_tip_to_world @ facing.T)
-    motion = timed(robot, inspection(robot, start, turn, options.duration))
+    motion = plans.plan_inspection(robot, start, turn, options.duration)
     wrist = np.array([Tip(state, link=wrist_link(robot)).position for state in motion.states[::10]])
     miss = pin.log3(pin.exp3(turn) @ facing @ Tip(motion.states[-1]).rotation_tip_to_world.T)
     extra = {
@@ -169,8 +152,7 @@ def _finish(
         "duration": float(motion.times[-1]),
         "end_deg": end_deg.tolist(),
     }
-    create_folder(out, robot)
-    write_table(out / "trajectory.csv", motion.columns())
-    write_result(out, "reactionless_plan", result | extra | {"moves": figures})
+    result |= extra | {"moves": figures}
+    save_result(out, robot, "reactionless_plan", result, trajectory=motion.columns())
     write_reactionless_report(out, f"{title} of {robot.name}", moves, figures, facts)
     return [*facts, aligned(comparison_rows(figures), left=1)]

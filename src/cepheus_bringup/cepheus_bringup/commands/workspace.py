@@ -4,11 +4,11 @@ import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
 from cepheus_bringup.commands.path_flags import MarginOption
 from cepheus_bringup.reports.singularities import write_workspace_report
-from ff_common.result_folder import choose_folder, create_folder, write_result
-from ff_dynamics import load_robot
+from ff_common.result_folder import save_result
+from ff_controllers.safety.singularity_warning import default_margin
 from ff_dynamics.mechanics.batch_model import BatchModel
 from ff_dynamics.mechanics.workspace import Workspace
 
@@ -27,13 +27,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Print the radii, and draw them with the singularity curves."""
-    common, option = chosen(Common(), vars(arguments)), chosen(MarginOption(), vars(arguments))
-    robot = load_robot(common.robot)
-    out = choose_folder(common.out, "workspace", robot)
+    option = chosen(MarginOption(), vars(arguments))
+    robot, out = robot_and_folder(arguments, "workspace")
     model = BatchModel(robot) if BatchModel.suits(robot) else None
     result: dict[str, Any] = {"robot": robot.name}
     if model:
-        result |= {"margin": option.margin_for(model), "largest_measure": model.largest_measure}
+        margin = default_margin(model) if option.given_margin is None else option.given_margin
+        result |= {"margin": margin, "largest_measure": model.largest_measure}
     workspace = Workspace.of(robot)
     rings = {
         "reachable": [workspace.reachable],
@@ -53,7 +53,6 @@ def run(arguments: Namespace) -> None:
     warnings = [] if model else [_INCOMPLETE]
     for warning in warnings:
         logger.warning(warning)
-    create_folder(out, robot)
-    write_result(out, "workspace", result | rings | {"warnings": warnings})
+    save_result(out, robot, "workspace", result | rings | {"warnings": warnings})
     write_workspace_report(out, robot, workspace, model, result.get("margin", 0.0), facts, warnings)
     print(*facts, f"Results are in {out}.", sep="\n")

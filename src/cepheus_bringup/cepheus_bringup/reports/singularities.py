@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.patches import Wedge
 
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
-from ff_controllers.planning.cartesian.follower import Follower
+from ff_controllers.planning.cartesian.planner import CartesianPlanner
 from ff_controllers.planning.cartesian.tangency import touching_points
 from ff_dynamics import Robot
 from ff_dynamics.mechanics.batch_model import BatchModel
@@ -98,10 +98,10 @@ def write_workspace_report(
 
 @styled()
 def write_attitudes_report(
-    folder: Path, follower: Follower, result: Mapping[str, Any], facts: Sequence[str]
+    folder: Path, planner: CartesianPlanner, result: Mapping[str, Any], facts: Sequence[str]
 ) -> Path:
     """Write `report.html`."""
-    model, robot = follower.model, follower.model.robot
+    follower, model, robot = planner.follower, planner.follower.model, planner.robot
     figure, (axes,) = panels(1, 1, 1.8 if robot.planar else 3.0)
     if not robot.planar:
         axes.plot([each["clearance"] for each in result["ranked"]], ".")
@@ -129,7 +129,7 @@ def write_attitudes_report(
     sections = [Section("Admissible attitudes", image=embedded(figure))]
 
     figure, (rings, curves) = panels(1, 2, 4.8)
-    draw_rings(rings, Workspace.of(robot, quick=True))
+    draw_rings(rings, planner.workspace)
     path = follower.path.curve(np.linspace(0, 1, 200), 0)
     rings.plot(*path.T, "k-o", markevery=[0], label="path, from the dot")
     draw_curves(curves, model, result["margin"])

@@ -24,10 +24,16 @@ _LEAST_MARGIN = 1e-4  # of the largest |S|: at a margin of zero, a tangent is a 
 
 
 class Candidate(NamedTuple):
-    """A start from which the path is completed."""
+    """A start from which a tip path is completed.
+
+    Attributes:
+        attitude: The base's yaw [rad], shape (1,), or its quaternion to the world, shape (4,).
+        positions: Of the arm [rad], shape (a,).
+        branch: "elbow_positive" or "elbow_negative".
+        clearance: The least |S| on the way.
+    """
 
     attitude: Array
-    """Yaw [rad], shape (1,), or a quaternion."""
     positions: Array
     branch: str
     clearance: float

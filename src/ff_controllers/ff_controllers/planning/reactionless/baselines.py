@@ -2,8 +2,9 @@
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import ArrayLike
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, as_vector
 from ff_controllers.planning.motion import Motion
 from ff_controllers.planning.reactionless.timing import Leg, timed
 from ff_dynamics import Robot, State, Tip
@@ -15,13 +16,28 @@ _DAMPING = 0.02  # of the inverse, in arm reaches or radians
 
 
 def baselines(
-    robot: Robot, start: Array, goal: Array, duration: float, turn: Array | None = None
+    robot: Robot, start: ArrayLike, goal: ArrayLike, duration: float, turn: ArrayLike | None = None
 ) -> dict[str, Motion]:
-    """Joint interpolation to `goal`, and two kinematic controllers that take the tip there.
+    """The conventional moves that Sone & Nenchev compare with. None of them minds the base.
 
-    Those move the positioning joints along a straight line of the tip; given a camera's `turn`,
-    they move the wrist to make it. The base's rotation depends only on the way: timing is nominal.
+    Two kinematic controllers move the positioning joints along a straight line of the tip, or the
+    wrist for a camera's turn. The base's rotation depends only on the way, so timing is nominal.
+
+    Args:
+        robot: With more arm joints than its base has axes to turn about.
+        start: The arm's positions [rad], shape (a,).
+        goal: Likewise.
+        duration: Of each move [s].
+        turn: A camera's, as a rotation vector in the world [rad], shape (3,), in place of `goal`.
+
+    Returns:
+        The motions "joint interpolation", "inverse Jacobian" and "transpose Jacobian".
+
+    Raises:
+        FreefloatError: If a shape is wrong.
     """
+    start, goal = as_vector(start, len(robot.arm), "start"), as_vector(goal, len(robot.arm), "goal")
+    turn = None if turn is None else as_vector(turn, 3, "turn")
     joints, camera = positioning_joints(robot), turn is not None
     if camera and len(robot.arm) > len(joints):
         joints = np.setdiff1d(np.arange(len(robot.arm)), joints)
