@@ -25,15 +25,19 @@ def drive_estimate(
 
 
 def with_fitted_drives(robot: Robot, estimates: Mapping[str, Mapping[str, Estimate]]) -> Robot:
-    """`robot` with each identified value, or with zero where its interval reaches zero."""
+    """`robot` with each identified value.
+
+    One whose interval reaches zero becomes zero, unless the interval holds the declared value too.
+    """
     drives = {}
     for joint, found in estimates.items():
         drive = robot.drives[robot.joint_index(joint)]
         values: dict[str, object] = {}
         for key, estimate in found.items():
-            if not estimate.identified:
+            low, high = estimate.interval
+            if not estimate.identified or low <= 0 < (estimate.prior or 0.0) <= high:
                 continue
-            value = estimate.value if estimate.interval[0] > 0 else 0.0
+            value = estimate.value if low > 0 else 0.0
             if key == "reflected_inertia" and drive.gear_ratio:
                 key, value = "rotor_inertia", value / drive.gear_ratio**2
             values[key] = float(f"{value:.6g}")
