@@ -4,19 +4,15 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, dataclass
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from cepheus_bringup.commands.flags import Common, add_flags, chosen, robot_and_folder
 from cepheus_bringup.reports.excitation import write_report
 from ff_common.result_folder import save_result
 from ff_common.settings import setting
 from ff_dynamics.motion.trajectory import Trajectory
-from ff_dynamics.motion.trajectory_table import free_floating_history
 from ff_identification.experiment.criteria import CRITERIA
 from ff_identification.experiment.design import Designer
-from ff_identification.experiment.excitation import ExcitationSettings, torque_share, wheel_schedule
-
-_ROW_RATE = 100.0  # Hz
+from ff_identification.experiment.excitation import ExcitationSettings, torque_share
 
 
 @dataclass(frozen=True)
@@ -43,21 +39,18 @@ def run(arguments: Namespace) -> None:
     family, best = designer.family, designer.optimise(search.starts)
     excitation = family.excitation(best)
 
-    times = np.linspace(0, settings.duration, round(settings.duration * _ROW_RATE) + 1)
-    arm = Trajectory(excitation.times, *excitation.arm)(times)
-    wheels = cumulative_trapezoid(
-        wheel_schedule(robot, family.settings, times), times, axis=0, initial=0
-    )
     momentum = () if len(robot.wheels) else search.momentum
-    history = free_floating_history(
-        robot, times, robot.with_wheels(arm.position, wheels), momentum or 0.0
-    )
+    history = excitation.columns(robot, momentum or 0.0)
+    times = history["time"]
+    arm = Trajectory(excitation.times, *excitation.arm)(times)
+
     sines, cosines = family.paper_coefficients(best)
     result = {
         "robot": robot.name,
         "criterion": search.criterion,
         "condition_number": designer.value(best, "condition"),
         "predicted_uncertainty": designer.value(best, "uncertainty"),
+        "slack_share": designer.slack(best),
         "torque_share": torque_share(robot, excitation),
         "wheel_speeds": np.abs(excitation.wheel_rates).max(axis=0).tolist(),
         "settings": asdict(family.settings)

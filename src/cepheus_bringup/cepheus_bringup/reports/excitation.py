@@ -35,6 +35,7 @@ def write_report(
     facts = [
         f"Condition number: {result['condition_number']:.4g}.",
         f"Predicted uncertainty at a Vicon's noise: {100 * result['predicted_uncertainty']:.2g} %.",
+        f"Links may be adrift in their play for {100 * result['slack_share']:.0f} % of the time.",
         f"Peak torque: {100 * result['torque_share']:.2g} % of the limit.",
     ]
     sections = [

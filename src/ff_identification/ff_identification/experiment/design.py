@@ -3,24 +3,34 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from tqdm import tqdm
 
 from ff_common.arrays import Array
-from ff_common.errors import FreefloatError
+from ff_common.errors import FreefloatError, UnknownNameError
 from ff_dynamics import Robot
 from ff_identification.estimators.screening import check_wheels
 from ff_identification.experiment.criteria import CRITERIA
-from ff_identification.experiment.excitation import ExcitationSettings, Family, wheel_schedule
+from ff_identification.experiment.excitation import (
+    Excitation,
+    ExcitationSettings,
+    Family,
+    wheel_schedule,
+)
+from ff_identification.experiment.gear_load import GearLoad
 from ff_identification.parameters.regressor import Regressor
 
 _DRAWS = 20
+_QUICK = 5, 6  # starts and iterations
+_SLACK_COST = 15.0  # 5 % more time adrift is as bad as twice the uncertainty
 
 
 class Designer:
     """Searches a `Family` for the motion that a criterion likes best.
 
     `momentum` is the paper's: that of base and arm. With one wheel it sets the wheel's speed.
+    Of the optima of the uncertainty, it prefers those that keep the gears loaded.
     """
 
     def __init__(
@@ -30,6 +40,8 @@ class Designer:
         criterion: str = "uncertainty",
         momentum: tuple[float, ...] = (),
     ) -> None:
+        if criterion not in CRITERIA:
+            raise UnknownNameError("criterion", criterion, CRITERIA)
         regressor = Regressor(robot)
         check_wheels(regressor)
         carried = robot.momentum_vector(momentum or 0.0)[-robot.turning_axes.shape[1] :]
@@ -50,7 +62,7 @@ class Designer:
         self.criteria = {
             name: kind(regressor, carried, settings.duration) for name, kind in CRITERIA.items()
         }
-        self._goal = criterion
+        self._goal, self._load = criterion, GearLoad(robot, carried)
         self._rng = np.random.default_rng(settings.seed)
         self._bases = {name: self.family.basis(each.times) for name, each in self.criteria.items()}
         self._wheels = {
@@ -64,9 +76,17 @@ class Designer:
         return self.criteria[name](*self._joints(coefficients, name))
 
     def draw(self) -> Array:
-        """The best of a few random motions: quick, gentle, and good enough for most runs."""
+        """The best of a few random motions, which is gentle: each joint touches only one limit."""
         best = min((self.family.random(self._rng) for _ in range(_DRAWS)), key=self.value)
         return self.family.within_torque(best)
+
+    def quick(self) -> Array:
+        """The default experiment's motion, from short searches."""
+        return self.optimise(*_QUICK)
+
+    def slack(self, coefficients: Array) -> float:
+        """See `GearLoad.slack`."""
+        return self._load.slack(*self.family.excitation(coefficients)[1:])
 
     def optimise(self, starts: int, iterations: int = 80) -> Array:
         """The best of `starts` local searches from random motions."""
@@ -90,7 +110,9 @@ class Designer:
             return value, (basis.position.T @ by_position + basis.rate.T @ by_rate).ravel()
 
         found = []
-        with tqdm(total=starts * iterations, desc="Searching", unit=" steps", leave=False) as bar:
+        with tqdm(
+            total=starts * iterations, desc="Searching", unit=" steps", delay=2, leave=False
+        ) as bar:
             for start in range(starts):
                 result = minimize(
                     cost,
@@ -103,9 +125,46 @@ class Designer:
                 )
                 found.append(family.filling_limits(result.x.reshape(shape)))
                 bar.update((start + 1) * iterations - bar.n)
-        return family.within_torque(min(found, key=self.value))
+        return family.within_torque(min(found, key=self._cost))
+
+    def _cost(self, coefficients: Array) -> float:
+        slack = self.slack(coefficients) if self._goal == "uncertainty" else 0.0
+        return float(np.log(self.value(coefficients)) + _SLACK_COST * slack)
 
     def _joints(self, coefficients: Array, name: str) -> tuple[Array, Array]:
         robot, basis = self.family.robot, self._bases[name]
         positions = robot.with_wheels(self.family.centre + basis.position @ coefficients)
         return positions, robot.with_wheels(basis.rate @ coefficients, self._wheels[name])
+
+
+def design_excitation(
+    robot: Robot,
+    settings: ExcitationSettings | None = None,
+    *,
+    criterion: str = "uncertainty",
+    momentum: ArrayLike = (),
+    starts: int = 12,
+) -> Excitation:
+    """Search for the motion that shows a robot's parameters best, within its limits.
+
+    Each joint follows a Fourier series plus a quintic: Eq. 12 of NTUA's identification paper.
+
+    Args:
+        robot: The prior.
+        settings: The room that the motion may use; by default the robot's `experiment` section.
+        criterion: "uncertainty", as the fit would report it; or the paper's "condition" number.
+        momentum: Of base and arm, in the world [N m s], shape (3,) or one number. It sets the speed
+            of a single wheel, and a robot without wheels needs it.
+        starts: How many local searches to make.
+
+    Returns:
+        The best motion that was found.
+
+    Raises:
+        FreefloatError: If the robot has no arm, or nothing sets the scale of its parameters.
+    """
+    if starts < 1:
+        raise FreefloatError(f"starts must be 1 or more, not {starts}.")
+    settings = settings or robot.settings("experiment", ExcitationSettings())
+    designer = Designer(robot, settings, criterion, tuple(np.ravel(momentum).tolist()))
+    return designer.family.excitation(designer.optimise(starts))

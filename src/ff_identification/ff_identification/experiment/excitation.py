@@ -5,24 +5,32 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import cumulative_trapezoid
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import checked_group, setting
+from ff_common.tables import write_table
 from ff_dynamics import Configuration, Robot, State
 from ff_dynamics.motion.trajectory import Sample, Trajectory, fourier_quintic
-from ff_dynamics.motion.trajectory_table import read_trajectory
+from ff_dynamics.motion.trajectory_table import free_floating_history, read_trajectory
+from ff_identification.estimators.segments import interpolate
 
 _RANGE_SHARE, _RATE_SHARE, _TORQUE_SHARE = 0.9, 0.5, 0.6  # of the URDF's limits
 _WHEEL_SPEED = 170.0  # rad/s, as in the paper
 _FASTEST_BASE = 2.0  # rad/s
-_POINT_RATE = 20.0  # Hz
+_POINT_RATE, _ROW_RATE = 20.0, 100.0  # Hz
 
 
 @checked_group
 @dataclass(frozen=True)
 class ExcitationSettings:
-    """The room that an excitation may use. The URDF's limits apply as well, with a margin."""
+    """The room that an excitation may use. The URDF's limits apply as well, with a margin.
+
+    Raises:
+        FreefloatError: If a value is out of range.
+    """
 
     duration: float = setting(20.0, "Length of the excitation [s]", 1, 120)
     harmonics: int = setting(0, "Of the Fourier series; 0 for one in 2 s, at least 3", 0, 60)
@@ -35,7 +43,13 @@ class ExcitationSettings:
 
 
 class Excitation(NamedTuple):
-    """Arm motion, shape (T, a), and wheel rates, shape (T, w), at `times` from zero."""
+    """What a robot does to be identified.
+
+    Attributes:
+        times: From zero [s], shape (T,).
+        arm: The arm's motion at them, each part of shape (T, a).
+        wheel_rates: Relative to the base [rad/s], shape (T, w).
+    """
 
     times: Array
     arm: Sample
@@ -43,7 +57,19 @@ class Excitation(NamedTuple):
 
     @classmethod
     def read(cls, source: str | Path, robot: Robot, settings: ExcitationSettings) -> "Excitation":
-        """From a `trajectory.csv`. Without wheel columns, the wheels run as `settings` say."""
+        """Load one.
+
+        Args:
+            source: A `trajectory.csv`, or its folder.
+            robot: Whose joints its columns name.
+            settings: How the wheels run if the file has no columns for them.
+
+        Returns:
+            The excitation.
+
+        Raises:
+            FreefloatError: If a column is missing, or a joint's limit is passed.
+        """
         table = read_trajectory(source, robot)
         positions = np.column_stack([table[name] for name in robot.arm_names])
         robot.check_range(positions, str(source))
@@ -54,6 +80,34 @@ class Excitation(NamedTuple):
                 rates = np.gradient(table[name], table["time"])
                 wheel_rates[:, column] = np.interp(times, table["time"], rates)
         return cls(times, Trajectory(table["time"], positions)(times), wheel_rates)
+
+    def __repr__(self) -> str:
+        return f"Excitation({self.times[-1]:g} s, {self.arm.position.shape[1]} joints)"
+
+    def columns(self, robot: Robot, momentum: ArrayLike = 0.0) -> dict[str, Array]:
+        """The whole robot's motion as a table, 100 rows a second.
+
+        Args:
+            robot: The model that gives the base's reaction.
+            momentum: The total, in the world [N m s], shape (3,) or one number.
+
+        Returns:
+            The columns of `trajectory.csv` by name.
+        """
+        times = np.linspace(0, self.times[-1], round(self.times[-1] * _ROW_RATE) + 1)
+        arm = Trajectory(self.times, *self.arm)(times).position
+        rates = interpolate(times, self.times, self.wheel_rates)
+        wheels = cumulative_trapezoid(rates, times, axis=0, initial=0)
+        return free_floating_history(robot, times, robot.with_wheels(arm, wheels), momentum)
+
+    def save(self, path: str | Path, robot: Robot) -> None:
+        """Write the CSV file that `cepheus identify --trajectory` runs.
+
+        Args:
+            path: The file, which is replaced if it exists.
+            robot: Whose joints name its columns.
+        """
+        write_table(Path(path), self.columns(robot))
 
 
 class Family:
@@ -133,7 +187,9 @@ def torque_share(robot: Robot, excitation: Excitation) -> float:
     needed = []
     for position, rate, acceleration, wheels in list(zip(*arm, wheel_rates, strict=True))[::2]:
         state = State.of(robot, robot.with_wheels(position), robot.with_wheels(rate, wheels))
-        needed.append(state.configuration.arm_inertia @ acceleration + state.bias)
+        needed.append(
+            (state.torque_for(acceleration) + robot.friction_torque(state.rates))[robot.arm]
+        )
     return float(np.max(np.abs(needed) / robot.effort_limit[robot.arm]))
 
 

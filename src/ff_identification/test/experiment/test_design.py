@@ -4,8 +4,8 @@ import pytest
 from ff_dynamics import load_robot
 from ff_dynamics.motion.trajectory import fourier_quintic
 from ff_identification.experiment.criteria import CRITERIA, ConditionNumber
-from ff_identification.experiment.design import Designer
-from ff_identification.experiment.excitation import ExcitationSettings, torque_share
+from ff_identification.experiment.design import Designer, design_excitation
+from ff_identification.experiment.excitation import Excitation, ExcitationSettings, torque_share
 from ff_identification.parameters.regressor import Regressor
 from robots import random_robot
 
@@ -67,9 +67,24 @@ def test_the_search_is_seeded_and_beats_a_random_motion():
 def test_the_default_excitation_keeps_within_the_robots_limits(preset):
     robot = load_robot(preset)
     designer = Designer(robot, ExcitationSettings())
-    excitation = designer.family.excitation(designer.draw())
+    excitation = designer.family.excitation(designer.quick())
     assert (excitation.arm.position > robot.lower[robot.arm]).all()
     assert (excitation.arm.position < robot.upper[robot.arm]).all()
     assert np.abs(excitation.arm.rate).max() <= 2.0001
     assert torque_share(robot, excitation) <= 0.6
     assert excitation.wheel_rates[[0, -1], 0] == pytest.approx([170, -170])
+
+
+def test_the_default_excitation_keeps_the_gears_more_loaded_than_random_motions():
+    designer, rng = Designer(load_robot(), ExcitationSettings()), np.random.default_rng(1)
+    random = [designer.slack(designer.family.random(rng)) for _ in range(9)]
+    assert designer.slack(designer.quick()) < 0.6 * np.median(random)
+
+
+def test_a_saved_excitation_reads_back(tmp_path):
+    robot, settings = load_robot(), ExcitationSettings(duration=3)
+    designed = design_excitation(robot, settings, starts=1)
+    designed.save(tmp_path / "motion.csv", robot)
+    read = Excitation.read(tmp_path / "motion.csv", robot, settings)
+    assert read.arm.position == pytest.approx(designed.arm.position, abs=1e-9)
+    assert read.wheel_rates == pytest.approx(designed.wheel_rates, abs=0.5)
