@@ -14,7 +14,7 @@ from ff_identification.results.identification import SERIES_FILE
 from ff_identification.results.summary import entries_of, facts, label, percent_of, table
 
 _RATE_WINDOW = 0.1  # s
-_LINES = {"measured": {"linewidth": 4, "alpha": 0.3}, "predicted": {"linewidth": 1}}
+_LINES = (("measured", 4, 0.3), ("predicted", 1, 1.0))  # with width and opacity
 _TABLES = {
     "principal_moments": (
         "Principal moments",
@@ -98,10 +98,10 @@ def _motion(series: dict[str, Array]) -> str:
     figure, (rate, residual) = panels(2, sharex=True)
     signal = "rate" if "measured_rate_z" in series else "turn"
     for index, axis in enumerate(axis for axis in "xyz" if f"measured_{signal}_{axis}" in series):
-        for kind, style in _LINES.items():
+        for kind, width, alpha in _LINES:
             name = f"{kind}_{signal}_{axis}"
             curve = (series["time"], series[name]) if signal == "rate" else _slope(series, name)
-            rate.plot(*curve, f"C{index}", label=f"{kind} {axis}", **style)
+            rate.plot(*curve, f"C{index}", label=f"{kind} {axis}", lw=width, alpha=alpha)
         miss = series[f"measured_{signal}_{axis}"] - series[f"predicted_{signal}_{axis}"]
         residual.plot(series["time"], np.degrees(miss), f"C{index}", linewidth=0.5)
     rate.set(ylabel="base rate [rad/s]")

@@ -89,8 +89,9 @@ def fit_drives(
         # One joint's wrong unit is likely the others' too, even where the motion cannot show it.
         if faults := [fault for joint in joints if (fault := joint.contradiction())]:
             found.warnings.append(
-                f"The {owner} torques contradict the motion, and are not used: {'; '.join(faults)}. "
-                "They must be in N m at the joint, with the encoder's sign: not a motor's current."
+                f"The {owner} torques contradict the motion, and are not used: "
+                f"{'; '.join(faults)}. They must be in N m at the joint, with the encoder's sign, "
+                "and not a motor's current."
             )
             continue
         if gains := [f"{j.gain():.2f} at {j.name}" for j in joints if j.gain() != 1.0]:

@@ -39,6 +39,7 @@ class Estimate:
         combination: For a minimal parameter, the barycentric moments that it sums.
         always_shown: Whether it counts as identified however wide its interval is.
         truth: The simulated plant's value, after `Identification.compare_with`.
+        assumption: What had to be taken as true, as the data cannot tell it from this quantity.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Estimate:
     combination: str = ""
     always_shown: bool = False
     truth: float | None = None
+    assumption: str = ""
 
     def __repr__(self) -> str:
         found = f"{self.value:.5g} ± {self.half_width:.2g} {self.unit}"
@@ -90,6 +92,7 @@ class Estimate:
             "interval_95": list(self.interval) if known else None,
             "scale": self.scale,
             **({"combination": self.combination} if self.combination else {}),
+            **({"assumption": self.assumption} if self.assumption else {}),
         }
         if self.truth is not None:
             entry |= {"truth": self.truth, "error": self.value - self.truth if known else None}

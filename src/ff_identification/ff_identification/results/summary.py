@@ -81,6 +81,13 @@ def facts(result: Mapping[str, Any]) -> list[str]:
     """The sentences below the table."""
     lines = ["The data are simulated."] * result["simulated"]
     lines.append(f"The scale comes from {result['scale_source']}.")
+    resting: dict[str, list[str]] = {}
+    for entry in result.get("kinematics", []):
+        if entry["identified"] and "assumption" in entry:
+            resting.setdefault(entry["assumption"], []).append(entry["name"])
+    lines += (
+        f"For {', '.join(names)} it is assumed that {text}." for text, names in resting.items()
+    )
     lines += map(_about_log, result["logs"])
     if check := result["validation"]:
         what, key, unit = ("attitude", "rms_deg", "°")

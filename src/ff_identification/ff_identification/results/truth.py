@@ -6,6 +6,7 @@ import pinocchio as pin
 from ff_dynamics import Configuration, Drive, Robot
 from ff_identification.parameters.barycentric import Barycentric
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.parameters.tip_chain import TipChain
 
 _ALIKE = 0.1
 """Frames mean the same while they differ by less: in radians, and as a share of the reach."""
@@ -83,4 +84,12 @@ def _inertial_values(model: Robot, plant: Robot) -> dict[str, float]:
 
 
 def _kinematic_values(prior: Robot, plant: Robot) -> dict[str, float]:
-    return {}
+    """The plant's zeros [°] and lengths [m], if the same joints lead to its tip."""
+    chain = TipChain(prior)
+    true = {joint.name: joint for joint in plant.chain_to(plant.tip)}
+    if list(true) != [joint.name for joint in chain.joints]:
+        return {}
+    return {
+        each.name: each.value_in(true[each.joint.name]) * (180 / np.pi if each.turn.any() else 1)
+        for each in chain.corrections
+    }
