@@ -50,15 +50,17 @@ def run_experiment(
     wheels=True,
     repeats=1,
     table=True,
+    loaded=False,
     **excitation,
 ):
-    """The default experiment on `plant`, with 200 s of drag and 0.003° of tilt on a table.
+    """An experiment on `plant`, with 200 s of drag and 0.003° of tilt on a table.
 
     `bump` is (time, angular impulse). Arm joints in `held`, and without `wheels` those, stay still.
     A plant with rotors is geared: its drives' friction and play are simulated too.
+    The motion is a gentle random one or, if `loaded`, the default that keeps the gears loaded.
     """
     designer = Designer(plant, ExcitationSettings(seed=seed, **excitation), momentum=momentum)
-    wanted = designer.family.excitation(designer.draw())
+    wanted = designer.family.excitation(designer.quick() if loaded else designer.draw())
     schedule = Schedule(plant, wanted, designer.family.centre)
     arm_reference = Trajectory(schedule.arm_points()[0], *schedule.arm_points()[1])
     geared = any(drive.armature for drive in plant.drives)

@@ -16,18 +16,29 @@ _SMALLEST_BUMP = 1e-3  # rad/s
 _MOST_BUMPS = 5
 
 
-def drop_outliers(fit: OutputError) -> int:
-    """Remove poses that stand out from their neighbours' residuals. Returns how many."""
-    dropped = 0
+def drop_outliers(fit: OutputError) -> list[tuple[int, float]]:
+    """Remove poses that stand out from their neighbours' residuals. Returns logs and times [s]."""
+    dropped = []
     for index, residual in enumerate(fit.residuals()):
         middle = np.column_stack([median_filter(axis, 11, mode="mirror") for axis in residual.T])
         scatter = 1.05 * np.median(np.abs(np.diff(residual, axis=0)), axis=0)
         tame = (np.abs(residual - middle) <= np.maximum(_WILD * scatter, 1e-4)).all(axis=1)
         segment = fit.models[index].segment.with_poses(tame)
         if not tame.all() and segment.is_usable:
+            dropped += [(segment.log, t) for t in fit.models[index].segment.pose_times[~tame]]
             fit.models[index] = part_of(fit, fit.models[index], segment)
-            dropped += int((~tame).sum())
     return dropped
+
+
+def count_unexplained(fit: OutputError, outliers: list[tuple[int, float]]) -> int:
+    """How many of the dropped poses are not put down to a link that rattled in its play."""
+    logs, times = np.reshape(outliers, (-1, 2)).T
+    rattled = np.zeros(len(outliers), dtype=bool)
+    for segment in (model.segment for model in fit.models):
+        if segment.adrift is not None:
+            adrift = np.interp(times, segment.times, segment.adrift.any(axis=1), left=0, right=0)
+            rattled |= (logs == segment.log) & (adrift > 0)
+    return int(np.sum(~rattled))
 
 
 def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]]:
@@ -38,7 +49,7 @@ def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]
     """
     bumps: list[tuple[int, float]] = []
     for _ in range(_MOST_BUMPS):
-        residuals = fit.residuals()
+        residuals = fit.trusted_residuals()
         kinks = [_kink(m.segment, r) for m, r in zip(fit.models, residuals, strict=True)]
         index = int(np.argmax([size for size, _ in kinks]))
         size, time = kinks[index]
@@ -54,7 +65,10 @@ def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]
             break
         trial = fit.with_models(fit.models[:index] + parts + fit.models[index + 1 :])
         trial.converge(weighted=False)
-        if rms(trial.residuals()[index : index + len(parts)]) > rms([residuals[index]]) * 2 / 3:
+        if (
+            rms(trial.trusted_residuals()[index : index + len(parts)])
+            > rms([residuals[index]]) * 2 / 3
+        ):
             break
         fit = trial
         bumps.append((model.segment.log, time))
@@ -81,7 +95,7 @@ def rms(residuals: list[Array]) -> float:
 
 def _kink(segment: Segment, residual: Array) -> tuple[float, float]:
     """The largest change of the residual's slope [rad/s], if it stands out, and its time [s]."""
-    times = segment.pose_times
+    times = segment.trusted(segment.pose_times)
     inside = (times > times[0] + _LAG) & (times < times[-1] - _LAG)
     ahead, behind = (interpolate(times[inside] + lag, times, residual) for lag in (_LAG, -_LAG))
     change = np.linalg.norm(ahead + behind - 2 * residual[inside], axis=1) / _LAG

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.linalg import solve_triangular
 from ff_common.arrays import Array
 from ff_identification.estimators import noise_weights
 from ff_identification.estimators.attitude_model import LOG_UNKNOWNS, AttitudeModel, IndefiniteError
+from ff_identification.estimators.findings import Findings
 from ff_identification.estimators.noise_weights import Weights
 from ff_identification.estimators.segments import Segment
 from ff_identification.parameters.linear_evidence import Evidence, triangular
@@ -21,15 +23,6 @@ _CACHED_NUMBERS = 2e7  # of axes kept between iterations
 _WIDE = 1e3
 USUAL_PLAY = float(np.radians(1.0))
 """How far a play that the data leave open may be from the declared one [rad]."""
-
-
-class Findings(NamedTuple):
-    """The evidence on π, the deviations of the logs' unknowns, and the best plays with theirs."""
-
-    attitudes: Evidence
-    log_deviations: Array
-    plays: Array
-    play_deviations: Array
 
 
 class _Linearised(NamedTuple):
@@ -83,6 +76,13 @@ class OutputError:
         other.models, other.of_logs = [copy.copy(model) for model in models], self.of_logs.copy()
         return other
 
+    def use(self, regressor: Regressor) -> None:
+        """Go on with other rotors. The links take up the change, so the prediction hardly moves."""
+        arm = regressor.robot.arm
+        more = regressor.geometry.spins[arm] - self.regressor.geometry.spins[arm]
+        self.regressor, self.parameters = regressor, self.parameters - regressor.like_spins() @ more
+        self.models = [replace(model, regressor=regressor) for model in self.models]
+
     def residuals(self) -> list[Array]:
         """Measured less predicted turn [rad] of each segment."""
         return [
@@ -114,19 +114,19 @@ class OutputError:
             if not self._descend(system, step, trusted=gain < 10) or gain < 1.0:
                 return
 
-    def evidence(self) -> Findings:
+    def evidence(self, *, weighted: bool = True) -> Findings:
         """What the logs say about π, and about their own unknowns and the plays."""
-        shared, logs = self._linearise(weighted=True).shared, self.of_logs.size
+        shared, logs = self._linearise(weighted).shared, self.of_logs.size
         count = logs + len(self.plays)
         found = Evidence.of_rows(np.vstack([shared, self._anchor()[:count]]), count)
         upper = triangular(np.vstack([shared, self._anchor()]))[:-1]
         inverse = solve_triangular(upper[:, :-1], np.eye(len(upper)))
-        spread = np.linalg.norm(inverse, axis=1)
+        covariance = inverse[logs:] @ inverse[logs:count].T
         return Findings(
             Evidence(found.root, found.target + found.root @ self.parameters),
-            spread[:logs].reshape(self.of_logs.shape),
+            np.linalg.norm(inverse[:logs], axis=1).reshape(self.of_logs.shape),
             self.plays + inverse[logs:count] @ upper[:, -1],
-            spread[logs:count],
+            *np.split(covariance, [len(self.plays)]),
         )
 
     def _anchor(self) -> Array:

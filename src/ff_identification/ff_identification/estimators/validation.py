@@ -43,5 +43,5 @@ def compare(
         trial = unseen.with_models(unseen.models)
         trial.parameters = parameters
         trial.converge(weighted=False, free=free, iterations=8 if free == "logs" else 1)
-        errors.append(float(np.degrees(rms(trial.residuals()))))
+        errors.append(float(np.degrees(rms(trial.trusted_residuals()))))
     return {"data": data, "rms_deg": errors[0], "prior_rms_deg": errors[1]}

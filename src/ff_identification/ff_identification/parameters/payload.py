@@ -34,12 +34,13 @@ def with_payload(robot: Robot) -> Robot:
     return robot.with_urdf(serialised(root))
 
 
-def payload_estimates(physical: PhysicalFit, evidence: Evidence, robot: Robot) -> list[Estimate]:
+def payload_estimates(physical: PhysicalFit, evidence: Evidence, errors: Array) -> list[Estimate]:
     """Mass, mass centre and inertia about it, in the payload link's frame."""
+    robot = physical.regressor.robot
     (matrix,), (changes,) = physical.pseudo_inertias()
     values, step = _quantities(matrix), 1e-6
     slopes = [_quantities(matrix + step * c) - _quantities(matrix - step * c) for c in changes]
-    deviations = physical.deviations(evidence, np.array(slopes).T / (2 * step))
+    deviations = physical.deviations(evidence, np.array(slopes).T / (2 * step), errors)
     names = [
         "mass",
         *(f"centre_{axis}" for axis in "xyz"),

@@ -36,7 +36,7 @@ class PhysicalFit:
     """The inertials of `links`, free to move about `spread` from the prior. Others stay."""
 
     def __init__(self, regressor: Regressor, links: Sequence[str], spread: float = 1.0) -> None:
-        self._regressor, self._links, self._spread = regressor, list(links), spread
+        self.regressor, self._links, self._spread = regressor, list(links), spread
         inertials = regressor.robot.inertials
         self._prior = {link: inertial.pseudo_inertia for link, inertial in inertials.items()}
         self._roots = np.array([_solid_root(inertials[link]) for link in links])
@@ -55,15 +55,15 @@ class PhysicalFit:
 
     def linear(self, point: Array | None = None) -> Linear:
         """At `point`, or at the present one."""
-        geometry = self._regressor.geometry
+        geometry = self.regressor.geometry
         matrices, changes = self.pseudo_inertias(point)
         second, mean, mass = geometry.moments(
             self._prior | dict(zip(self._links, matrices, strict=True))
         )
         levers = np.array([geometry.about_mass_centre(link, mean) for link in self._links])[:, None]
         moved = levers @ changes
-        slopes = self._regressor.reduce(moved @ levers.swapaxes(-1, -2), moved[..., 3] / mass)
-        values = np.concatenate(self._regressor.reduce(second, mean))
+        slopes = self.regressor.reduce(moved @ levers.swapaxes(-1, -2), moved[..., 3] / mass)
+        values = np.concatenate(self.regressor.reduce(second, mean))
         return Linear(values, np.concatenate(slopes, axis=-1).reshape(-1, len(values)).T)
 
     def pseudo_inertias(self, point: Array | None = None) -> tuple[Array, Array]:
@@ -79,18 +79,23 @@ class PhysicalFit:
         changes = frame[:, None] @ inner @ frame.swapaxes(1, 2)[:, None]
         return frame * np.exp(logs)[:, None] @ frame.swapaxes(1, 2), changes
 
-    def deviations(self, evidence: Evidence, jacobian: Array) -> Array:
-        """Standard deviations of the quantities with this Jacobian, from the evidence alone."""
+    def deviations(self, evidence: Evidence, jacobian: Array, errors: Array) -> Array:
+        """Standard deviations of the quantities with this Jacobian, from the evidence alone.
+
+        Each column of `errors` is a further, independent error of the π that the evidence saw.
+        """
         seen = evidence.root @ self.linear().jacobian
         rows = np.vstack([seen, np.eye(len(self.point)) / _NO_PRIOR])
-        _, values, directions = np.linalg.svd(rows, full_matrices=False)
-        return np.linalg.norm(jacobian @ directions.T / values, axis=1)
+        left, values, directions = np.linalg.svd(rows, full_matrices=False)
+        response = jacobian @ directions.T / values
+        shifts = left[: len(seen)].T @ evidence.root[:, : len(errors)] @ errors
+        return np.linalg.norm(np.hstack([response, response @ shifts]), axis=1)
 
     def robot(self) -> Robot:
         """The prior with the fitted inertials."""
         matrices = self.pseudo_inertias()[0]
         fitted = zip(self._links, map(Inertial.from_pseudo_inertia, matrices), strict=True)
-        return self._regressor.robot.with_inertials(dict(fitted))
+        return self.regressor.robot.with_inertials(dict(fitted))
 
     def _minimise(self, evidence: Evidence) -> Array:
         pull = np.eye(len(self.point)) / self._spread

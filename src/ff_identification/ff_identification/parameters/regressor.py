@@ -68,6 +68,11 @@ class Regressor:
         rows, columns = self._all_entries.T
         return second[..., rows, columns] @ self._combine.T, mean @ self._combine_centre.T
 
+    def like_spins(self) -> Array:
+        """The change of π that acts like a unit of each arm joint's rotor spin, shape (k, a)."""
+        changes = np.array([self.geometry.like_spin(index) for index in self.robot.arm])
+        return self.reduce(changes, np.zeros(self.geometry.size))[0].T
+
     def scales(self, parameters: Array) -> Array:
         """What each π is judged against: the size of its group, as an off-axis term may be zero."""
         sizes = np.sqrt(np.bincount(self.groups, parameters**2))[self.groups]

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ff_common.arrays import Array
+from ff_dynamics import Robot
 from ff_identification.estimators.output_error import START_MOMENTUM_SHARE, OutputError
 from ff_identification.logs import Log
-from ff_identification.results.identification import COVERAGE_FACTOR, Identification
+from ff_identification.results.identification import COVERAGE_FACTOR, Estimate, Identification
 
 MARKER_OFFSET = (
     "The base's measured positions fit only if the mocap frame's origin lies off the base link's. "
@@ -55,6 +56,35 @@ def scale_notes(fit: OutputError, momentum: Array | None, deviations: Array) -> 
     ]
 
 
+def spin_notes(
+    robot: Robot, joints: list[str], errors: Array, parameters: list[Estimate]
+) -> list[str]:
+    """Warnings of `joints` whose rotors' spin is unknown. `errors` are of π, shape (k, a)."""
+    notes = []
+    for has_ratio, cause, remedy in (
+        (False, "look geared, but have no gear ratio", "gear_ratio"),
+        (
+            True,
+            "are geared, but neither torques nor the robot file give their rotors",
+            "rotor_inertia",
+        ),
+    ):
+        names = [
+            name
+            for name in joints
+            if bool(robot.drives[robot.joint_index(name)].gear_ratio) == has_ratio
+        ]
+        if names:
+            spread = np.linalg.norm(errors[:, np.isin(robot.arm_names, names)], axis=1)
+            share = COVERAGE_FACTOR * np.max(spread / [each.scale for each in parameters])
+            notes.append(
+                f"These joints {cause}: {', '.join(names)}. Their rotors' spin could put a "
+                f"parameter {100 * share:.1f} % off, and the intervals are widened by that. Give "
+                f"drives.JOINT.{remedy} in the robot file."
+            )
+    return notes
+
+
 def doubts(result: Identification) -> list[str]:
     """Warnings that follow from the finished result."""
     notes = []
@@ -70,8 +100,8 @@ def doubts(result: Identification) -> list[str]:
         ):
             notes.append(
                 f"The model misses {log['name']} by {log['residual_rms_deg']:.2g}°, far more than "
-                f"its noise of {log['noise_rms_deg']:.2g}°. Suspect backlash, flex, a wrong joint "
-                "zero or coupling, or a tether: these bias the estimates beyond their intervals."
+                f"its noise of {log['noise_rms_deg']:.2g}°. Suspect flex, a wrong joint zero or "
+                "coupling, or a tether: these bias the estimates beyond their intervals."
             )
     if (
         result.validation

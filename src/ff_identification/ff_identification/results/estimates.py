@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from ff_common.arrays import Array
+from ff_dynamics import Robot
 from ff_identification.estimators.disturbances import rms
 from ff_identification.estimators.output_error import OutputError
+from ff_identification.estimators.play_fit import PlayFit
 from ff_identification.logs import Log
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.results.drive_estimates import drive_estimate
 from ff_identification.results.identification import COVERAGE_FACTOR, Estimate
 
 _SERIES_ROWS = 20_000
@@ -36,6 +39,23 @@ def centre_estimates(regressor: Regressor, values: Array, deviations: Array) -> 
     return [Estimate(name, "m", float(a), float(b), float(c), scale) for name, a, b, c in rows]
 
 
+def play_estimates(prior: Robot, play: PlayFit) -> dict[str, dict[str, Estimate]]:
+    """Each turning joint's `backlash_deg`: zero, with an upper bound, where none shows."""
+    values, deviations = np.degrees([play.findings.plays, play.findings.play_deviations])
+    used = np.maximum(values, 0) * play.needed
+    deviations = np.hypot(deviations, (values - used) / COVERAGE_FACTOR)
+    rows = zip((prior.joints[index] for index in prior.arm), used, deviations, strict=True)
+    return {
+        joint.name: {
+            "backlash_deg": drive_estimate(
+                prior, joint.name, "backlash_deg", value, deviation, max(value, 1.0)
+            )
+        }
+        for joint, value, deviation in rows
+        if joint.kind != "prismatic"
+    }
+
+
 def log_summaries(
     fit: OutputError, residuals: list[Array], logs: Sequence[Log], spreads: Array | None
 ) -> list[dict[str, Any]]:
@@ -43,7 +63,7 @@ def log_summaries(
     summaries = []
     for index, log in enumerate(logs):
         mine = [i for i, model in enumerate(fit.models) if model.segment.log == index]
-        own = [residuals[i] for i in mine]
+        own = [fit.models[i].segment.trusted(residuals[i]) for i in mine]
         scatter = np.median(np.abs(np.concatenate([np.diff(each, axis=0) for each in own])), axis=0)
         summary = {
             "name": log.name,

@@ -1,0 +1,96 @@
+"""Fits each joint's play, which the encoders do not see but the base's turn does.
+
+Rounds alternate: the links are simulated in their play on the present estimate, and then π and the
+plays are fitted with the links at those places. Poses at which a link is adrift are left out, and
+what its guessed path may have added to the turn counts as noise.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import chi2
+
+from ff_common.arrays import Array
+from ff_dynamics import Robot
+from ff_identification.estimators.attitude_model import AttitudeModel
+from ff_identification.estimators.disturbances import rms
+from ff_identification.estimators.findings import Findings
+from ff_identification.estimators.link_sides import with_sides
+from ff_identification.estimators.mass_centre import locate_mass_centre
+from ff_identification.estimators.output_error import USUAL_PLAY, OutputError
+from ff_identification.parameters.linear_evidence import Evidence
+
+_MOST_ROUNDS = 7
+_GUESS_ERROR = 0.4  # of half the play: how far off a link's simulated flight may be
+_FEWEST_SEATED = 0.15  # of a segment's poses: with fewer, the guesses must serve
+_CHANCE = 1e-4  # that ideal joints seem to have play
+_LEAST_PLAY = np.radians(0.01)
+
+
+class PlayFit(NamedTuple):
+    """The fit with play, what it found, and whether the data or the robot's file call for it."""
+
+    fit: OutputError
+    findings: Findings
+    needed: bool
+
+
+def fit_play(ideal: OutputError, links_for: Callable[[Evidence], Robot]) -> PlayFit:
+    """Add play to a fit without any. `links_for` gives a real robot that suits evidence on π."""
+    robot = ideal.regressor.robot
+    declared = np.array([robot.drives[index].play for index in robot.arm])
+    fit = ideal.with_models(ideal.models)
+    fit.plays = np.where(declared > 0, declared, USUAL_PLAY / 2)
+    ideal_error, evidence = rms(ideal.residuals()), ideal.evidence(weighted=False).attitudes
+    for number in range(_MOST_ROUNDS):
+        before = fit.plays
+        seat_links(fit, links_for(evidence))
+        if number < 2:  # Far from the answer, the model's errors would pass for coloured noise.
+            fit.converge(weighted=False, iterations=4)
+        locate_mass_centre(fit)
+        fit.converge(weighted=True, iterations=3)
+        findings = fit.evidence()
+        evidence, shown = findings.attitudes, _differ(findings, 0 * declared)
+        if not shown and ideal_error < 1.5 * rms(fit.trusted_residuals()):
+            break
+        if number >= 2 and (np.abs(fit.plays - before) < findings.play_deviations / 2).all():
+            break
+    return PlayFit(fit, findings, shown or (declared.any() and not _differ(findings, declared)))
+
+
+def seat_links(fit: OutputError, links: Robot) -> None:
+    """Give the fit's segments the sides that `links`, a robot without rotors, would have taken."""
+    turning = np.array([links.joints[index].kind != "prismatic" for index in links.arm])
+    plays = np.clip(fit.plays, 0, 10 * USUAL_PLAY) * turning
+    for index, model in enumerate(fit.models):
+        segment = with_sides(model.segment, links, plays, fit.of_logs[model.segment.log, 0])
+        segment = replace(segment, sides=np.asarray(segment.sides) * turning)
+        if np.mean(np.asarray(segment.seated)) > _FEWEST_SEATED and segment.is_usable:
+            segment = replace(segment, slips=_slips(fit, replace(model, segment=segment)))
+        else:
+            segment = replace(segment, seated=None)
+        fit.models[index] = replace(model, segment=segment)
+
+
+def _slips(fit: OutputError, model: AttitudeModel) -> Array:
+    """The step in the turn across each gap in the seated poses, were the links' paths off."""
+    segment = model.segment
+    unknowns = fit.parameters, fit.plays, fit.of_logs[segment.log]
+    rows = np.flatnonzero(np.asarray(segment.seated))
+    gaps = np.flatnonzero(np.diff(rows) > 1)
+    residual, squares = model.residual(*unknowns)[0], np.zeros_like(segment.turned)
+    for only in np.eye(len(fit.plays)):
+        sides = segment.sides + _GUESS_ERROR * only * segment.adrift
+        change = replace(model, segment=replace(segment, sides=sides)).residual(*unknowns)[0]
+        change -= residual
+        squares[rows[gaps + 1]] += (change[rows[gaps + 1]] - change[rows[gaps]]) ** 2
+    return np.sqrt(squares)
+
+
+def _differ(findings: Findings, plays: Array) -> bool:
+    """Whether the fitted plays differ from these by more than chance, and enough to matter."""
+    away = findings.plays - plays
+    distance = away @ np.linalg.solve(findings.play_covariance, away)
+    return bool(distance > chi2.isf(_CHANCE, len(away)) and np.abs(away).max() > _LEAST_PLAY)
