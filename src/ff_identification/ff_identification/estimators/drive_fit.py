@@ -19,7 +19,7 @@ from ff_identification.estimators.torque_balance import (
     OFFSET,
     VISCOUS,
     Solution,
-    TorqueBalance,
+    best_balance,
 )
 from ff_identification.logs import Log
 from ff_identification.results.drive_estimates import drive_estimate
@@ -114,8 +114,7 @@ class _Joint:
         self._slides = robot.joints[index].kind == "prismatic"
         self._is_wheel, self._inertia_uncertainty = index in robot.wheels, inertia_uncertainty
         self._terms = _WHEEL_TERMS if self._is_wheel else _ARM_TERMS
-        self.balance = TorqueBalance(motions, index)
-        self.balance.find_delay([*self._terms, LINKS])
+        self.balance = best_balance(motions, index, [*self._terms, LINKS])
 
     @cached_property
     def _unscaled(self) -> Solution:

@@ -22,7 +22,7 @@ from ff_identification.results.identification import COVERAGE_FACTOR
 INERTIA, COULOMB, VISCOUS, OFFSET, DELAY, LINKS = range(6)
 """The terms. The last is a factor on τ_links, which is 1 if the torques are true."""
 
-_WINDOW = 21  # steps
+_WINDOWS = (21, 41)  # steps: more of the short fit between reversals, the long bear more noise
 _STRIDE = 3  # steps
 _SLOWEST = 0.03  # of a joint's top speed: below that it may be sticking
 _STILL = 0.005  # rad/s
@@ -54,8 +54,8 @@ class TorqueBalance:
         torques: The recorded torques [N m], shape (W,).
     """
 
-    def __init__(self, motions: Sequence[Motion], joint: int) -> None:
-        self._motions, self._joint = motions, joint
+    def __init__(self, motions: Sequence[Motion], joint: int, window: int) -> None:
+        self._motions, self._joint, self._window = motions, joint, window
         rates = [gaussian_filter1d(each.rates[:, joint], 1.5) for each in motions]
         slowest = max(_SLOWEST * np.percentile(np.abs(np.concatenate(rates)), 98), _STILL)
         self._directions = [
@@ -102,7 +102,7 @@ class TorqueBalance:
         jackknife = np.sqrt(_BLOCKS - 1) * np.std(partial, axis=0)
         leverages = np.sqrt(weights.sum() * np.diag(_inverse(columns, weights)))
         miss = float(np.sqrt(np.average(misses**2, weights=weights)))
-        white = miss * leverages * np.sqrt(_WINDOW / _STRIDE / len(rest))
+        white = miss * leverages * np.sqrt(self._window / _STRIDE / len(rest))
         widening = stats.t.ppf(0.975, _BLOCKS - 1) / COVERAGE_FACTOR
         found = np.zeros((3, LINKS + 1))
         values = _least_squares(columns, rest, weights)
@@ -112,7 +112,7 @@ class TorqueBalance:
 
     def _delay_by(self, delay: float) -> None:
         joint, blocks = self._joint, []
-        taper = np.hanning(_WINDOW + 2)[1:-1]
+        taper = np.hanning(self._window + 2)[1:-1]
         for motion, direction in zip(self._motions, self._directions, strict=True):
             torques = motion.recorded(joint, delay)
             samples = [
@@ -124,11 +124,20 @@ class TorqueBalance:
                 motion.link_torques[:, joint],
                 torques,
             ]
-            windows = sliding_window_view(np.column_stack(samples), _WINDOW, axis=0)[::_STRIDE]
+            windows = sliding_window_view(np.column_stack(samples), self._window, axis=0)[::_STRIDE]
             blocks.append(windows @ taper / taper.sum())
         rows = np.vstack(blocks)
         rows = rows[np.isfinite(rows).all(axis=1)]
         self.columns, self.torques = rows[:, :-1], rows[:, -1]
+
+
+def best_balance(motions: Sequence[Motion], joint: int, terms: list[int]) -> TorqueBalance:
+    """With the torques' delay taken out, and the windows that give the first term best."""
+    balances = [TorqueBalance(motions, joint, window) for window in _WINDOWS]
+    for balance in balances:
+        balance.find_delay(terms)
+    usable = [balance for balance in balances if balance.is_usable]
+    return min(usable, key=lambda each: each.solve(terms).deviations[terms[0]], default=balances[0])
 
 
 def _least_squares(columns: Array, target: Array, weights: Array) -> Array:
