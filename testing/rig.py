@@ -4,7 +4,7 @@ import numpy as np
 
 from ff_common.settings import updated
 from ff_controllers.controller import Controller
-from ff_controllers.drives.friction import without_friction
+from ff_controllers.drives.friction import idealised
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Tip
@@ -48,14 +48,16 @@ class MujocoPlant:
 class Rig:
     """Positions only, and commands that arrive `delay` samples late, as over a network.
 
-    Of several delays, each sample draws one. The plant has no friction unless `sim` says so, and
-    the controller is then told of none.
+    Of several delays, each sample draws one. A `Plant` has neither friction nor play unless `sim`
+    switches friction on, and the controller is then told of none.
     """
 
     def __init__(self, robot, plant=None, sim=(), *, kind=Plant, delay=(1,), **settings):
-        table = {"friction": kind is not Plant, "tilt_deg": 0, "table_size": (), **dict(sim)}
-        self.plant = kind(plant or robot, updated(SimSettings(), table))
-        robot = robot if table["friction"] else without_friction(robot)
+        geared = dict(sim).get("friction", kind is not Plant)
+        table = {"friction": geared, "backlash": geared, "tilt_deg": 0, "table_size": ()}
+        table = updated(SimSettings(), table | dict(sim))
+        self.plant = kind(plant or robot, table)
+        robot = idealised(robot, friction=table.friction, play=table.backlash)
         self._delays, self._rng = delay, np.random.default_rng(0)
         self.controller = Controller(
             robot, updated(ControllerSettings(), {"check_goals": False, **settings})

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ff_common.arrays import Array, one_or_each
-from ff_common.settings import setting
+from ff_common.settings import checked_group, setting
+from ff_controllers.drives.play_guard import has_play, outweighs_its_rotors
 from ff_controllers.laws import LAWS, make_law
 from ff_controllers.laws.base import Law
 from ff_controllers.laws.gains import Gains
@@ -16,11 +17,13 @@ Floats = tuple[float, ...]
 
 _DEFAULT_FREQUENCY = 12.0  # rad/s
 _DEFAULT_FREQUENCY_PER_HZ = 0.06  # leaves a gain margin of about four at two samples of delay
+_GUARDED_SHARE = 2 / 3  # halves the torque's peaks as a heavy arm's gears change flank
 
 
+@checked_group
 @dataclass(frozen=True)
 class LawSettings:
-    """Which law runs, and with which gains. Scenarios use these too."""
+    """Which law runs, with which gains, and the drive layer below it. Scenarios use these too."""
 
     law: str = setting("pdc_amc", "Control law", choices=tuple(LAWS), live=True)
     task: str = setting(
@@ -30,7 +33,11 @@ class LawSettings:
         live=True,
     )
     natural_frequency: float = setting(
-        0.0, "ω of Eq. 57 [rad/s]; 0 for 12, or less in a loop under 200 Hz", 0, 1000, live=True
+        0.0,
+        "ω of Eq. 57 [rad/s]; 0 for 12, or less in a slow loop or with play",
+        0,
+        1000,
+        live=True,
     )
     damping_ratio: float = setting(1.0, "ζ of Eq. 58", 0.05, 10, live=True)
     kp: Floats = setting((), "Stiffness per axis, in place of ω", 0, 1e9, live=True)
@@ -59,10 +66,26 @@ class LawSettings:
     deadband_deg: float = setting(
         0.02, "Joint error within which the drive layer rests [°]", 1e-4, 10, live=True
     )
-    play_guard: bool = setting(True, "Build torque up gently on a gear without load", live=True)
+    play_guard: str = setting(
+        "auto",
+        "Build torque up gently on gears without load; auto if play is described or heard",
+        choices=("auto", "always", "never"),
+        live=True,
+    )
 
     def build(self, robot: Robot, loop_rate: float) -> Law:
-        """The law for this robot at `loop_rate` [Hz], or the reason why there is none."""
+        """Make the law that these settings describe.
+
+        Args:
+            robot: The law's model.
+            loop_rate: At which it will run [Hz], which bounds the default gains.
+
+        Returns:
+            The law.
+
+        Raises:
+            FreefloatError: If the robot has too few joints for it, or a list has the wrong length.
+        """
         can_pose = LAWS[self.law].prefers_pose and len(robot.arm) >= len(robot.free_axes)
         options = {
             "damp_error": self.damp_error,
@@ -72,6 +95,9 @@ class LawSettings:
             "gravity": self.gravity,
         }
         automatic = min(_DEFAULT_FREQUENCY, _DEFAULT_FREQUENCY_PER_HZ * loop_rate)
+        guarded = self.play_guard == "always" or (self.play_guard == "auto" and has_play(robot))
+        if guarded and outweighs_its_rotors(robot):
+            automatic *= _GUARDED_SHARE
 
         def with_inertia(nominal: Floats) -> Law:
             frequency = self.natural_frequency or automatic
@@ -88,9 +114,18 @@ class LawSettings:
         return with_inertia(tuple(np.diag(law.task_inertia(State.of(robot, nominal)))))
 
 
+@checked_group
 @dataclass(frozen=True)
 class ControllerSettings(LawSettings):
-    """Everything else that the running controller takes."""
+    """All that a `Controller` takes: the law, its gains, the drive layer, limits and timeouts.
+
+    Give them by name, as in `ControllerSettings(law="pd", kp=30, kd=2)`. Where a setting is per
+    axis or per joint, one number stands for all. Each is also a flag of `cepheus control`, a
+    parameter of its node, and a key under `controller:` in a robot file.
+
+    Raises:
+        FreefloatError: If a name is unknown, or a value is out of range.
+    """
 
     start_enabled: bool = setting(True, "Start without waiting for controller/enable")
     momentum_source: str = setting(
@@ -120,7 +155,17 @@ class ControllerSettings(LawSettings):
     )
 
     def limits(self, robot: Robot) -> tuple[Array, Array]:
-        """Torque and rate limits of all moving joints: the lower of the URDF's and these."""
+        """The limits in force: the lower of the URDF's and these.
+
+        Args:
+            robot: Whose URDF gives limits.
+
+        Returns:
+            Torque [N m] and rate [rad/s] limits of all moving joints, each of shape (n,).
+
+        Raises:
+            FreefloatError: If a list has the wrong length.
+        """
 
         def lower_of(name: str, from_urdf: Array) -> Array:
             given = one_or_each(getattr(self, name) or (1e12,), len(from_urdf), name)

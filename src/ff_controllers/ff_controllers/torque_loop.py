@@ -87,6 +87,16 @@ class TorqueLoop(TorqueChain):
         self.wheels.goal = np.zeros(len(state.robot.wheels))
         self._changed_at = -np.inf
 
+    @property
+    def lag(self) -> float:
+        """The largest joint error that the joints are meant to close [rad]."""
+        return self.error if self.law.follows_joints else self.drives.lag
+
+    @property
+    def last_torque(self) -> Array:
+        """The newest torque of all moving joints [N m]."""
+        return self._torque
+
     def is_at_rest(self, time: float, state: State) -> bool:
         """Whether reference, arm and wheels have all come to a halt."""
         slow = state.robot.with_wheels(np.full(len(state.robot.arm), 0.01), 0.5)

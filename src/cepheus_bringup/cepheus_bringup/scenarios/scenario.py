@@ -1,7 +1,7 @@
 """The scenario file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +10,7 @@ from ff_common.arrays import as_vector
 from ff_common.errors import FileError, UnknownNameError
 from ff_common.files import read_yaml
 from ff_common.settings import describe, setting, updated
+from ff_controllers.drives.friction import idealised
 from ff_controllers.settings import LawSettings
 from ff_dynamics import FreefloatError, Robot, load_robot
 from ff_dynamics.description.loading import locate
@@ -47,9 +48,22 @@ class Run:
             as_vector(self.push, 6, "push")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scenario:
-    """Everything that `simulate` needs. `laws` holds each law's settings by its name."""
+    """Everything that `simulate` needs. `read_scenario` makes one.
+
+    Attributes:
+        title: The report's heading.
+        robot: The laws' model.
+        plant: The robot that is moved.
+        laws: The settings of each law to run, by its name.
+        run: Duration, loop rate, wheels and disturbances.
+        start: Where the robot starts.
+        goal: Where it is to go, and how.
+        sim: The table and its sensors.
+        controller: The settings that all laws share.
+        per_law: Those of the laws that have their own, whether or not they are to run.
+    """
 
     title: str
     robot: Robot
@@ -59,28 +73,67 @@ class Scenario:
     start: Start
     goal: Goal
     sim: SimSettings
+    controller: LawSettings = field(default_factory=LawSettings)
+    per_law: dict[str, LawSettings] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        laws = ", ".join(self.laws)
+        return f"Scenario({self.title!r}: {laws} on {self.plant.name}, {self.run.duration:g} s)"
+
+
+def described(scenario: Scenario) -> Robot:
+    """The laws' model, without the friction and the play that the simulation switches off."""
+    sim = scenario.sim.resolved()
+    return idealised(scenario.robot, friction=sim.friction, play=sim.backlash)
 
 
 def read_scenario(
-    path: Path,
-    robot: str | None = None,
-    plant: str | None = None,
+    path: str | Path | Mapping[str, Any],
+    robot: str | Path | Robot | None = None,
+    plant: str | Path | Robot | None = None,
     laws: Sequence[str] | None = None,
 ) -> Scenario:
-    """Read and check a scenario. The further arguments replace its entries."""
+    """Read and check a scenario.
+
+    Args:
+        path: A scenario file, or a mapping with the same keys. There, `robot` and `plant` may be
+            `Robot` objects too.
+        robot: The laws' model, in place of the scenario's: a `Robot`, or what `load_robot` takes.
+        plant: Likewise, the robot that is moved.
+        laws: Names from `LAWS`, in place of the scenario's.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        FreefloatError: If a file is missing, a key is unknown, or a value does not suit the robot.
+    """
+    if isinstance(path, Mapping):
+        return _checked(path, *_robots(path, Path(), robot, plant), laws, "Scenario")
+    if not isinstance(path, str | Path):
+        raise FreefloatError(f"A scenario is a YAML file's path or a mapping, not {path!r}.")
+    path = Path(path).expanduser()
     content = read_yaml(path)
-    model = load_robot(robot or locate(str(content.get("robot", "cepheus")), path.parent))
-    moved = model
-    if plant or "plant" in content:
-        moved = load_robot(plant or locate(str(content["plant"]), path.parent))
+    robots = _robots(content, path.parent, robot, plant)
     try:
-        return _checked(content, model, moved, laws, path.stem)
+        return _checked(content, *robots, laws, path.stem)
     except FreefloatError as error:
         raise FileError(path, str(error)) from None
 
 
+def _robots(
+    content: Mapping[str, Any], folder: Path, robot: Any, plant: Any
+) -> tuple[Robot, Robot]:
+    def loaded(given: Any, entry: Any) -> Robot:
+        source = given or (entry if isinstance(entry, Robot) else locate(str(entry), folder))
+        return source if isinstance(source, Robot) else load_robot(source)
+
+    model = loaded(robot, content.get("robot", "cepheus"))
+    return model, loaded(plant, content.get("plant")) if plant or "plant" in content else model
+
+
 def _checked(
-    content: dict[str, Any], robot: Robot, plant: Robot, laws: Sequence[str] | None, title: str
+    content: Mapping[str, Any], robot: Robot, plant: Robot, laws: Sequence[str] | None, title: str
 ) -> Scenario:
     for key in content:
         if key not in (*_SECTIONS, *describe(Run)):
@@ -120,6 +173,8 @@ def _checked(
         section("start", Start()),
         section("goal", Goal()),
         sim,
+        shared,
+        own,
     )
     start = scenario.start.state(plant)
     for each in settings.values():

@@ -23,7 +23,13 @@ def friction_torque(coulomb: Array, planned: Array, otherwise: Array) -> Array:
     return coulomb * (planned + SAFE_SHARE * (1 - np.abs(planned)) * otherwise)
 
 
-def without_friction(robot: Robot) -> Robot:
-    """The robot to compensate where a simulated plant has its friction switched off."""
-    smooth = (replace(drive, coulomb_friction=0.0, viscous_friction=0.0) for drive in robot.drives)
-    return robot.with_drives(dict(zip(robot.joint_names, smooth, strict=True)))
+def idealised(robot: Robot, *, friction: bool, play: bool) -> Robot:
+    """The robot to compensate, for a simulated plant that may lack `friction` or `play`."""
+    lacking = [
+        *("coulomb_friction", "viscous_friction") * (not friction),
+        *("backlash_deg",) * (not play),
+    ]
+    drives = tuple(replace(drive, **dict.fromkeys(lacking, 0.0)) for drive in robot.drives)
+    if drives == robot.drives:
+        return robot
+    return robot.with_drives(dict(zip(robot.joint_names, drives, strict=True)))

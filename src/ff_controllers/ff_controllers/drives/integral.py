@@ -5,7 +5,7 @@ import numpy as np
 from ff_common.arrays import Array
 
 _STUCK = 0.002  # rad/s
-_LARGEST_ERROR = 0.05  # rad: a larger one is the law's business, and integrates no faster
+_MODEL_ERROR = 0.005  # rad: an error beyond this and what friction explains integrates no faster
 _RAMP_PER_FRICTION = 3.0  # 1/s
 _RAMP_PER_DAMPING = 1.0  # rad/s²: a steeper ramp would throw a light joint across the deadband
 _FRICTIONS = 3.0  # what a stuck joint is given, in Coulomb frictions, before it counts as blocked
@@ -37,6 +37,7 @@ class Integral:
             _RAMP_PER_FRICTION * self._friction, _RAMP_PER_DAMPING * damping.diagonal()
         )
         self._ramp = ramp * (gain > 0)
+        self._largest = _MODEL_ERROR + self._friction / 2 / (stiffness.diagonal() + 1e-12)
         room = _FRICTIONS * self._friction
         self._budget = room + _BLOCKED_ANGLE * stiffness.diagonal()
         self._limit = (room + _LARGEST_ANGLE * stiffness.diagonal()) * (gain > 0)
@@ -54,7 +55,7 @@ class Integral:
         self.blocked = (self.blocked & ~freed) | (np.abs(self._given) > self._budget)
 
         active = pull * ~self.blocked
-        slope = self._gain.dot(active * np.minimum(size, _LARGEST_ERROR)) * np.abs(active)
+        slope = self._gain.dot(active * np.minimum(size, self._largest)) * np.abs(active)
         slope += self._ramp * active * (np.abs(rates) < _STUCK)
         if limited:
             slope *= slope * self.torque < 0

@@ -1,5 +1,6 @@
 """The drive layer: from a law's torque to the motors'."""
 
+import logging
 import math
 
 import numpy as np
@@ -7,69 +8,99 @@ import numpy as np
 from ff_common.arrays import Array, one_or_each
 from ff_controllers.drives.friction import direction_of, friction_torque
 from ff_controllers.drives.integral import Integral
-from ff_controllers.drives.play_guard import PlayGuard
-from ff_controllers.laws.base import Law, Reference
+from ff_controllers.drives.play_guard import PlayGuard, has_play, rotors_of
+from ff_controllers.drives.rattle import Rattle
+from ff_controllers.laws.base import Law, Reference, modes_of
 from ff_controllers.settings import LawSettings
 from ff_dynamics import Robot, State
 
+logger = logging.getLogger(__name__)
+
 _RETUNE = 20  # samples for which the law's joint-space gains are taken as constant
+_INTEGRAL_SHARE = 0.2  # of the slowest mode's rate; from 4/27 on, a PID loop begins to swing
+_LEAST_TRUST = 1 / 16
 
 
 class DriveLayer:
     """Makes geared arm joints act like the ideal ones that the laws are written for.
 
-    On joints with neither friction nor a rotor it passes the law's torque unchanged.
+    It serves the drives of the `described` robot. Without friction or play in them, it passes the
+    law's torque unchanged.
 
     Attributes:
         lag: The largest joint error [rad] that it last worked against.
+        rattled: Whether the arm has rattled. It is guarded from then on, and each further rattle
+            halves the rotors that the guard reckons with.
     """
 
     def __init__(self, described: Robot, period: float, state: State) -> None:
         arm = described.arm
         self._coulomb = described.coulomb_friction[arm]
         self._viscous = described.viscous_friction[arm]
-        self._rotors = np.array(
-            [described.drives[i].armature * bool(described.drives[i].play) for i in arm]
-        )
+        self._has_play = has_play(described)
         self.integral = Integral(self._coulomb, state.positions[arm])
-        self._guard = PlayGuard(self._rotors, self._coulomb, period)
-        self.lag = 0.0
+        self._rattle, self._period = Rattle(self._coulomb), period
+        self._guard: PlayGuard | None = None
+        self.lag, self.rattled, self._trust = 0.0, False, 1.0
 
     def configure(self, settings: LawSettings, law: Law, state: State) -> None:
         """Take new settings, and keep what has been integrated as far as they allow."""
         count = len(self._coulomb)
         self._share = one_or_each(settings.friction_compensation or (1.0,), count, "share")
-        self._gain = law.slowest_rate(state) / 5 * (self._coulomb > 0)
+        frequencies, decays = modes_of(law, state)
+        self._gain = _INTEGRAL_SHARE * min(frequencies[0], decays[0] / 2) * (self._coulomb > 0)
         if settings.integral_gain:
             self._gain = one_or_each(settings.integral_gain, count, "integral_gain")
         self._gain = self._gain * (not law.yields)
-        self._law, self._deadband = law, math.radians(settings.deadband_deg)
-        self._guards = settings.play_guard and bool(self._rotors.any())
-        self._acts = bool(self._gain.any() or (self._share * (self._coulomb + self._viscous)).any())
-        self._samples, self.lag = 0, 0.0
         self.integral.torque = self.integral.torque * (self._gain > 0)
+        self._law, self._deadband = law, math.radians(settings.deadband_deg)
+        self._acts = bool(self._gain.any() or (self._share * (self._coulomb + self._viscous)).any())
+        is_loose = self._has_play or self.rattled or settings.play_guard == "always"
+        self._listens = settings.play_guard != "never" and (is_loose or bool(self._coulomb.any()))
+        guard = self._guard or PlayGuard(self._coulomb, self._period)
+        self._guard = guard if is_loose and self._listens else None
+        self._samples, self.lag = 0, 0.0
 
     def torque(
         self, wanted: Array, state: State, reference: Reference, step: float, limited: bool
     ) -> Array:
         """The arm's torque [N m] for the law's `wanted` one. `limited` is about the last."""
-        if not (self._acts or self._guards):
+        if not (self._acts or self._listens):
             return wanted
-        law, integral = self._law, self.integral
         if self._samples % _RETUNE == 0:
-            stiffness, damping = law.joint_gains(state)
-            integral.tune(self._gain, stiffness, damping, self._deadband)
-            self._guard.tune(stiffness, damping)
+            self._tune(state)
         self._samples += 1
-        torque = self._guard(wanted) if self._guards else wanted
+        guard, integral = self._guard, self.integral
+        torque = guard(wanted) if guard else wanted
+        if self._listens and self._rattle.is_in(guard.direct / 2 if guard else wanted):
+            self._calm()
         if not self._acts:
             return torque
-        error, rates = law.joint_demand(state, reference)
-        if law.yields:
+        error, rates = self._law.joint_demand(state, reference)
+        if self._law.yields:
             otherwise = direction_of(state.arm_rates)
         else:
             positions = state.positions.take(state.robot.arm)
+            limited = limited or bool(guard and guard.holding)
             integral.advance(error, positions, state.arm_rates, step, limited)
             otherwise, self.lag = integral.pull, float(np.abs(error).max())
         friction = friction_torque(self._coulomb, direction_of(rates), otherwise)
         return torque + self._share * (friction + self._viscous * rates) + integral.torque
+
+    def _tune(self, state: State) -> None:
+        stiffness, damping = self._law.joint_gains(state)
+        self.integral.tune(self._gain, stiffness, damping, self._deadband)
+        self._rattle.tune(damping)
+        if self._guard:
+            self._guard.tune(self._trust * rotors_of(state.configuration), stiffness, damping)
+
+    def _calm(self) -> None:
+        if self._guard:
+            self._trust = max(self._trust / 2, _LEAST_TRUST)
+        else:
+            self._guard = PlayGuard(self._coulomb, self._period)
+            logger.warning(
+                "The arm rattles, as gears do in their play, so its torque now builds up gently. "
+                "To have that from the start, give backlash_deg under `drives:` in the robot file."
+            )
+        self.rattled, self._samples = True, 0

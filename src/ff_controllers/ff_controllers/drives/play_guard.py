@@ -1,42 +1,71 @@
-"""Keeps gains that suit a whole arm from rattling a rotor that is loose in its play."""
+"""Keeps gains that suit a whole arm from rattling rotors that are loose in their play."""
 
 import numpy as np
+from scipy.linalg import eigh
 
 from ff_common.arrays import Array
+from ff_dynamics import Configuration, Robot
 
-P = {"rate": 0.08, "growth": 0.2, "jerk": 50.0, "fr": 4.0, "sub": 0.0}
+_FASTEST_PER_HZ = 0.25  # Kd/J [1/s] that a loose rotor bears with two samples of delay
+_GROWTH = 0.2  # of the torque built up so far, per sample
+_START_PER_FRICTION = 0.012  # per sample
+_START_PER_ROTOR = 6e-6  # rad per sample³
+_UNKNOWN_ROTOR = 0.02  # of the joint's inertia
+
+
+def rotors_of(configuration: Configuration) -> Array:
+    """What each arm motor feels within its play [kg m²]: a guess, where none is described."""
+    robot = configuration.robot
+    rotors = np.array([robot.drives[index].armature for index in robot.arm])
+    return np.where(rotors > 0, rotors, _UNKNOWN_ROTOR * configuration.arm_inertia.diagonal())
+
+
+def has_play(robot: Robot) -> bool:
+    """Whether play is described for an arm joint."""
+    return any(robot.drives[index].play for index in robot.arm)
+
+
+def outweighs_its_rotors(robot: Robot) -> bool:
+    """Whether a joint has so much more inertia than its rotor that default gains need the guard."""
+    configuration = Configuration(robot, np.clip(0.0, robot.lower, robot.upper))
+    return bool((configuration.arm_inertia.diagonal() > 4 * rotors_of(configuration)).any())
 
 
 class PlayGuard:
-    """Passes at once the share of a torque that the rotor alone could bear.
+    """Passes at once only the share of the law's torque that the rotors alone could bear.
 
-    The rest may fall at once, but must build up gradually, by a share of what the gear carries
-    already. A loaded gear so gets the law's torque. A loose rotor runs ahead before much has built
-    up, upon which the law itself takes the torque away.
+    The rest may fall at once, but builds up gradually, in proportion to what the gears carry
+    already. Loaded gears so get the law's torque. A loose rotor runs ahead before much has built
+    up, upon which the law itself takes the torque away. This is done for each mode of the damping
+    on the rotors, so that the arm's light motions keep all of their feedback.
+
+    Attributes:
+        direct: The part of the last torque that passed at once [N m], shape (a,).
+        holding: Whether the last torque was less than the law asked.
     """
 
-    def __init__(self, rotors: Array, friction: Array, period: float) -> None:
-        self._rotors, self._friction, self._period = rotors, friction, period
+    def __init__(self, friction: Array, period: float) -> None:
+        self._friction, self._period = friction, period
         self._built: Array | None = None
+        self.direct, self.holding = np.zeros(len(friction)), False
 
-    def tune(self, stiffness: Array, damping: Array) -> None:
-        """Take the law's joint-space matrices."""
-        rate = P["rate"] / self._period
-        asked = np.maximum(damping.diagonal() / rate, stiffness.diagonal() / (rate / 2) ** 2)
-        self._share = np.where(self._rotors > 0, np.minimum(self._rotors / (asked + 1e-12), 1), 1)
-        self._start = (
-            P["jerk"] * (0.005 / self._period) ** 3 * self._rotors + P["fr"] * self._friction
-        ) * self._period
+    def tune(self, rotors: Array, stiffness: Array, damping: Array) -> None:
+        """Take the inertias that the motors feel within their play, and the joints' gains."""
+        fastest = _FASTEST_PER_HZ / self._period
+        decays, self._modes = eigh((damping + damping.T) / 2, np.diag(rotors))
+        frequencies = np.sqrt(np.abs((self._modes.T @ stiffness @ self._modes).diagonal()))
+        excess = np.maximum(decays / fastest, (2 * frequencies / fastest) ** 2)
+        self._share = 1 / np.maximum(excess, 1.0)
+        self._torques = rotors[:, None] * self._modes
+        start = _START_PER_FRICTION * self._friction + _START_PER_ROTOR * rotors / self._period**2
+        self._start = start.dot(np.abs(self._modes))
 
     def __call__(self, torque: Array) -> Array:
-        """What the motors get of the law's `torque` [N m] at this sample."""
-        direct = self._share * torque
-        rest, sign = torque - direct, np.sign(torque)
-        carried = np.maximum(sign * (rest if self._built is None else self._built), 0.0)
-        most = (
-            carried
-            + P["growth"] * np.maximum(carried - P["sub"] * self._friction, 0.0)
-            + self._start
-        )
-        self._built = sign * np.minimum(np.abs(rest), most)
-        return direct + self._built
+        """What the motors get of the law's `torque` [N m]. The first one passes whole."""
+        modal = torque.dot(self._modes)
+        rest, sign = np.abs(modal) * (1 - self._share), np.sign(modal)
+        carried = rest if self._built is None else sign * self._built.dot(self._modes)
+        most = (1 + _GROWTH) * np.maximum(carried, 0.0) + self._start
+        self._built = self._torques.dot(sign * np.minimum(rest, most))
+        self.direct, self.holding = self._torques.dot(self._share * modal), (rest > most).any()
+        return self.direct + self._built

@@ -1,5 +1,6 @@
 """Control laws: small objects from (state, reference) to the arm's torque."""
 
+from dataclasses import fields
 from typing import Any
 
 from ff_common.errors import UnknownNameError
@@ -21,10 +22,28 @@ LAWS: dict[str, type[Law]] = {
     "impedance": Impedance,
     "feedback_linearization": FeedbackLinearization,
 }
+"""Each law's class by its name. Derive a law of your own from the nearest one."""
+
+_OPTIONS = tuple(field.name for field in fields(Law))
 
 
 def make_law(name: str, gains: Gains | None = None, **options: Any) -> Law:
-    """The law of that name. `options` are the further fields of `Law`."""
+    """Make a control law, to be called as `law(state, reference)`.
+
+    Args:
+        name: One of `LAWS`.
+        gains: Its gains; by default ω = 10 rad/s and ζ = 1.
+        **options: The further attributes of `Law`, such as `pose=True`.
+
+    Returns:
+        The law.
+
+    Raises:
+        FreefloatError: If the name or an option is unknown, or `gains` is no `Gains`.
+    """
     if name not in LAWS:
         raise UnknownNameError("law", name, LAWS)
-    return LAWS[name](gains or Gains(), **options)
+    for option in options:
+        if option not in _OPTIONS:
+            raise UnknownNameError("option", option, _OPTIONS)
+    return LAWS[name](Gains() if gains is None else gains, **options)

@@ -9,9 +9,6 @@ from ff_dynamics.motion.trajectory import Sample
 class JointLaw(Law):
     """A law that follows a `Sample` of the arm's joints."""
 
-    def task_inertia(self, state: State) -> Array:
-        return state.configuration.arm_inertia
-
     def _joint_feedback(self, inertia: Array | None, state: State, reference: Sample) -> Array:
         error = reference.position - state.positions.take(state.robot.arm)
         return self._feedback(inertia, error, reference.rate, state.arm_rates)

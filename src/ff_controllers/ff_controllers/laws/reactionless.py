@@ -26,7 +26,7 @@ class Reactionless(JointLaw):
         projector, gains = Reaction(state.configuration).projector, self.gains
         error, rates = (projector.dot(part) for part in super().joint_demand(state, reference))
         turning = state.arm_rates - projector.dot(state.arm_rates)
-        return error - gains.damping_rate / gains.natural_frequency**2 * turning, rates
+        return error - 2 * turning / max(gains.natural_frequency, 1.0), rates
 
     def _torque(self, state: State, reference: Sample) -> Array:
         configuration, rates = state.configuration, state.arm_rates

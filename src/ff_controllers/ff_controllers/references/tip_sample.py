@@ -5,25 +5,44 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, as_vector, brief
 from ff_dynamics import Tip
-from ff_dynamics.mechanics.rotations import from_quaternion, to_quaternion
+from ff_dynamics.mechanics.rotations import as_rotation, from_quaternion, to_quaternion
 from ff_dynamics.motion.trajectory import Sample
 
 
 class TipSample(NamedTuple):
-    """The tip's reference in the world. Twists are linear, then angular: shape (6,)."""
+    """What a Cartesian law follows: the tip's pose and motion, in the world frame.
+
+    Lists will do for arrays. A law reports a wrong shape when it is given the sample.
+
+    Attributes:
+        position: [m], shape (3,), or x and y alone for a planar robot.
+        rotation: From tip to world, shape (3, 3). It counts only if the law's task is the pose.
+        velocity: Linear [m/s], then angular [rad/s], shape (6,); or the linear part alone, with
+            as many values as `position`.
+        acceleration: Likewise [m/s², rad/s²].
+    """
 
     position: Array
     rotation: Array = np.eye(3)
     velocity: Array = np.zeros(6)
     acceleration: Array = np.zeros(6)
 
+    def __repr__(self) -> str:
+        return f"TipSample(position={brief(self.position)}, velocity={brief(self.velocity)})"
+
     @classmethod
     def of(cls, sample: Sample) -> "TipSample":
         """From a sample of x, y, z, qx, qy, qz, qw, in which tip trajectories are interpolated.
 
         The quaternion need not be of unit length, so any smooth curve of it is a smooth rotation.
+
+        Args:
+            sample: Those coordinates and their two derivatives, each of shape (7,).
+
+        Returns:
+            The same motion as a pose and twists.
         """
         quaternion, rate, acceleration = (part[3:] for part in sample)
         squared = quaternion @ quaternion
@@ -38,9 +57,37 @@ class TipSample(NamedTuple):
         )
 
     def error(self, tip: Tip) -> Array:
-        """Reference less actual along the tip's axes. Orientation errors are rotation vectors."""
-        turn = pin.log3(self.rotation.dot(tip.rotation_tip_to_world.T))
-        return np.concatenate([self.position - tip.position, turn]).take(tip.axes)
+        """Reference less actual.
+
+        Args:
+            tip: The actual tip.
+
+        Returns:
+            The error along the tip's axes [m, rad], shape (m,). Its angles are a rotation vector.
+
+        Raises:
+            FreefloatError: If a part of this sample has the wrong shape.
+        """
+        position, rotation, _, _ = in_arrays(self, tip.state.robot.planar)
+        turn = pin.log3(rotation.dot(tip.rotation_tip_to_world.T))
+        return np.concatenate([position - tip.position, turn]).take(tip.axes)
+
+
+def in_arrays(sample: TipSample, planar: bool) -> TipSample:
+    """The sample with each part as an array of its full shape."""
+    if [getattr(part, "shape", None) for part in sample] == [(3,), (3, 3), (6,), (6,)]:
+        return sample
+
+    def padded(name: str, size: int) -> Array:
+        values = getattr(sample, name)
+        given = len(values) if hasattr(values, "__len__") else size
+        vector = as_vector(values, given if given in (3 - planar, 3) else size, f"The tip's {name}")
+        return np.append(vector, np.zeros(size - len(vector)))
+
+    rotation = as_rotation(sample.rotation, "The tip's rotation")
+    return TipSample(
+        padded("position", 3), rotation, padded("velocity", 6), padded("acceleration", 6)
+    )
 
 
 def pose_coordinates(tip: Tip) -> Sample:

@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from ff_common.arrays import Array
+from ff_common.arrays import Array, brief
 from ff_common.errors import Fault
-from ff_dynamics import Robot, State
+from ff_dynamics import Configuration, Robot, State
 
 _BEYOND = 0.01  # rad past a joint limit
 _LOOK_AHEAD = 0.1  # s
 _OVERSPEED = 1.05
 _OVERSPEED_TIME = 0.06  # s: a bump flings a light arm for less, and is better caught than let go
 _MOVING = 0.1  # rad/s from which no joint stops dead within one sample
-_STUCK_ERROR = 0.1  # rad
+_HALTING_TIME = 0.02  # s: differenced rates still show a joint that friction halted within this
+_NEAR, _STUCK_ERROR = 0.002, 0.1  # rad
+_BREAKAWAY = 3.0  # times the described friction: a joint that is given this should move
+_PATIENCE = 4.0  # s in which integral action can build up to that
 
 
 class Monitor:
@@ -21,8 +24,11 @@ class Monitor:
         self._robot = robot
         self._lower = np.minimum(robot.lower, positions) - _BEYOND
         self._upper = np.maximum(robot.upper, positions) + _BEYOND
-        self._changed_at, self._positions, self._was_moving = time, positions, False
+        self._changed_at, self._positions, self._speeds = time, positions, np.zeros(len(positions))
         self._slow_at = time
+        own = Configuration(robot, positions).inertia.diagonal()
+        lightest = [drive.armature or whole for drive, whole in zip(robot.drives, own, strict=True)]
+        self._halts_from = _MOVING + _HALTING_TIME * _BREAKAWAY * robot.coulomb_friction / lightest
 
     def check_limits(self, time: float, state: State, rate_limit: Array) -> None:
         """Raise if a joint is out of its range or too fast."""
@@ -50,19 +56,48 @@ class Monitor:
         outside = ((ahead < self._lower) | (ahead > self._upper)).nonzero()[0]
         return self._robot.joint_names[outside[0]] if len(outside) else None
 
-    def check_frozen(self, time: float, state: State, error: float, timeout: float) -> None:
+    def check_frozen(
+        self, time: float, state: State, error: float, timeout: float, torque: Array | None = None
+    ) -> None:
         """Raise if no position changes although one should.
 
-        A robot at rest also repeats its counts. So there must be a sign of motion as well: a
-        sudden halt from speed, a reported rate, or a growing `error` from the reference.
+        A robot at rest also repeats its counts. So there must be a sign of motion as well: a halt
+        more sudden than friction explains, a reported rate, or a large `error` from the reference.
+        Joints whose `torque` is too low for their friction get time, and a message of their own.
         """
-        moving = bool(np.abs(state.rates).max() > _MOVING)
         if (state.positions != self._positions).any():
-            self._changed_at, self._positions, self._was_moving = time, state.positions, moving
-        elif time - self._changed_at > timeout and (
-            self._was_moving or moving or error > _STUCK_ERROR
-        ):
+            self._changed_at, self._positions = time, state.positions
+            self._speeds = np.abs(state.rates)
+        elif (still_for := time - self._changed_at) > timeout:
+            self._judge_standstill(state, error, still_for - timeout, timeout, torque)
+
+    def _judge_standstill(
+        self, state: State, error: float, overdue: float, timeout: float, torque: Array | None
+    ) -> None:
+        robot = self._robot
+        friction = robot.coulomb_friction[robot.arm]
+        frozen = (
+            f"joint_states are frozen: no position has changed for {timeout:g} s although the "
+            "robot should move. The driver is dead, or the joints are stuck"
+        )
+        if (self._speeds > self._halts_from).any() or np.abs(state.rates).max() > _MOVING:
+            raise Fault(f"{frozen}.")
+        if error <= (_NEAR if self._speeds.max() > _MOVING else _STUCK_ERROR):
+            return
+        if not friction.any():
             raise Fault(
-                f"joint_states are frozen: no position has changed for {timeout:g} s although "
-                "the robot should move. The driver is dead, or the joints are stuck."
+                f"{frozen} for want of torque against friction that the model lacks: measure it "
+                "with `cepheus check`, or describe it under `drives:` in the robot file."
+            )
+        spare = np.zeros(len(friction)) if torque is None else torque[robot.arm] - state.bias
+        if (np.abs(spare) > _BREAKAWAY * friction).any() or (
+            torque is None and error > _STUCK_ERROR
+        ):
+            raise Fault(f"{frozen}.")
+        if error > _STUCK_ERROR and overdue > _PATIENCE:
+            raise Fault(
+                f"The arm is stuck {error:.2g} rad from its reference for want of torque: "
+                f"{', '.join(robot.arm_names)} get {brief(spare)} N m against a friction of "
+                f"{brief(friction)}. Raise torque_limit, friction_compensation, integral_gain or "
+                "the gains."
             )
