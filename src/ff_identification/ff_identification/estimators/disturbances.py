@@ -41,11 +41,13 @@ def count_unexplained(fit: OutputError, outliers: list[tuple[int, float]]) -> in
     return int(np.sum(~rattled))
 
 
-def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]]:
+def cut_at_bumps(
+    fit: OutputError, left: float = 2 / 3
+) -> tuple[OutputError, list[tuple[int, float]]]:
     """The fit with a fresh momentum after each bump, and the bumps' logs and times [s].
 
-    A bump is a kink in the residual. A cut stays only if it takes a third off the residual, which
-    backlash and other errors of the model never do.
+    A bump is a kink in the residual. A cut stays only if no more than the share `left` of the
+    residual remains, which errors of the model do not achieve.
     """
     bumps: list[tuple[int, float]] = []
     for _ in range(_MOST_BUMPS):
@@ -65,10 +67,8 @@ def cut_at_bumps(fit: OutputError) -> tuple[OutputError, list[tuple[int, float]]
             break
         trial = fit.with_models(fit.models[:index] + parts + fit.models[index + 1 :])
         trial.converge(weighted=False)
-        if (
-            rms(trial.trusted_residuals()[index : index + len(parts)])
-            > rms([residuals[index]]) * 2 / 3
-        ):
+        after = trial.trusted_residuals()[index : index + len(parts)]
+        if rms(after) > left * rms([residuals[index]]):
             break
         fit = trial
         bumps.append((model.segment.log, time))

@@ -16,6 +16,7 @@ from ff_identification.estimators.momentum_fit import MomentumFit
 from ff_identification.estimators.paper_fit import fit_as_in_the_paper
 from ff_identification.estimators.rotor_spin import settle_rotors
 from ff_identification.estimators.screening import UnidentifiableError
+from ff_identification.estimators.tip_marker import fit_kinematics
 from ff_identification.logs import Log
 from ff_identification.results import cautions, estimates
 from ff_identification.results.drive_estimates import with_fitted_drives
@@ -95,7 +96,8 @@ def _with_drives(
     progress: Callable[[], object],
 ) -> Identification:
     """Kinematics, then the momentum, then the drives, and the momentum again with their rotors."""
-    momentum = MomentumFit(prior, logs, settings, progress)
+    kinematics = fit_kinematics(prior, logs)
+    momentum = MomentumFit(kinematics.robot, logs, settings, progress)
     momentum.solve()
     plays = estimates.play_estimates(prior, momentum.play)
     found = fit_drives(
@@ -117,10 +119,10 @@ def _with_drives(
     if not momentum.play.needed and any(d.armature or d.play for d in rotors.drives.values()):
         errors = np.hstack([by_spins, momentum.play.findings.play_effects])
     result = momentum.result(errors, validate_on)
-    result.warnings += found.warnings + rotors.warnings
+    result.warnings += kinematics.warnings + found.warnings + rotors.warnings
     result.warnings += cautions.spin_notes(prior, rotors.unknown, by_spins, result.parameters)
     robot = with_fitted_drives(result.robot, drives).with_drives(rotors.drives)
-    return replace(result, prior=prior, robot=robot, drives=drives)
+    return replace(result, prior=prior, robot=robot, drives=drives, kinematics=kinematics.estimates)
 
 
 def _listed(logs: Log | Sequence[Log], robot: Robot, name: str) -> list[Log]:

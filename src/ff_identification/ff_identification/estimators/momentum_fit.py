@@ -21,6 +21,8 @@ from ff_identification.parameters.regressor import Regressor
 from ff_identification.results import cautions, estimates
 from ff_identification.results.identification import Identification
 
+_LEFT_BY_A_BUMP = 1 / 3  # With play the residual wanders, and any cut takes much off it.
+
 
 class MomentumFit:
     """Screens the logs when made. Then `solve`, perhaps `use_drives`, and ask for the `result`.
@@ -71,7 +73,7 @@ class MomentumFit:
 
         self.play = fit_play(fit, links_for)
         if self.play.needed:
-            fit, gentler = disturbances.cut_at_bumps(self.play.fit)
+            fit, gentler = disturbances.cut_at_bumps(self.play.fit, _LEFT_BY_A_BUMP)
             bumps = sorted(bumps + gentler)
             self._measured_places = locate_mass_centre(fit)
         self.attitudes = fit

@@ -95,9 +95,8 @@ def doubts(result: Identification) -> list[str]:
             "does not show them. identified.urdf keeps them as near to the prior as it can."
         )
     for log in result.logs:
-        if result.method != "paper" and log["residual_rms_deg"] > max(
-            5 * log["noise_rms_deg"], 0.01
-        ):
+        expected = max(5 * log["noise_rms_deg"], log.get("play_rms_deg", 0.0), 0.01)
+        if result.method != "paper" and log["residual_rms_deg"] > expected:
             notes.append(
                 f"The model misses {log['name']} by {log['residual_rms_deg']:.2g}°, far more than "
                 f"its noise of {log['noise_rms_deg']:.2g}°. Suspect flex, a wrong joint zero or "

@@ -10,6 +10,7 @@ from ff_dynamics import Robot
 from ff_identification.estimators.disturbances import rms
 from ff_identification.estimators.output_error import OutputError
 from ff_identification.estimators.play_fit import PlayFit
+from ff_identification.estimators.segments import Segment
 from ff_identification.logs import Log
 from ff_identification.parameters.regressor import Regressor
 from ff_identification.results.drive_estimates import drive_estimate
@@ -71,6 +72,7 @@ def log_summaries(
             "seconds_used": float(sum(np.ptp(fit.models[i].segment.pose_times) for i in mine)),
             "residual_rms_deg": float(np.degrees(rms(own))),
             "noise_rms_deg": float(np.degrees(1.05 * np.linalg.norm(scatter))),
+            "play_rms_deg": float(np.degrees(max(_wander(fit.models[i].segment) for i in mine))),
         }
         for column, name in enumerate(("latency", "turning_drag", "travel_drag")):
             summary[name] = summary[f"{name}_half_width"] = None
@@ -79,6 +81,11 @@ def log_summaries(
                 summary[f"{name}_half_width"] = float(COVERAGE_FACTOR * spreads[index, column])
         summaries.append(summary)
     return summaries
+
+
+def _wander(segment: Segment) -> float:
+    """How far the guessed paths of links adrift may take the predicted turn in all [rad]."""
+    return 0.0 if segment.slips is None else float(np.linalg.norm(segment.slips))
 
 
 def series(fit: OutputError, residuals: list[Array]) -> dict[str, Array]:
