@@ -24,9 +24,10 @@ MAX_MESSAGES = 20_000_000
 _JOINTS = "sensor_msgs/msg/JointState"
 _POSES = {f"geometry_msgs/msg/{name}" for name in ("PoseStamped", "TransformStamped", "Pose")}
 _SCALARS = {"std_msgs/msg/Float64", "std_msgs/msg/Float32"}
+_IMU = "sensor_msgs/msg/Imu"
 _ARRAY = "std_msgs/msg/Float64MultiArray"
 _LONGEST_ARRAY = 64  # entries that are kept
-_KINDS = {_JOINTS, _ARRAY, *_POSES, *_SCALARS}
+_KINDS = {_JOINTS, _IMU, _ARRAY, *_POSES, *_SCALARS}
 
 
 @cache
@@ -86,6 +87,7 @@ class _Collector:
         self._scalars: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._poses: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._kinds: dict[str, str] = {}
+        self._frames: dict[str, str] = {}
         self._first, self._last = np.inf, -np.inf
         self._undecodable = self.count = 0
 
@@ -118,6 +120,7 @@ class _Collector:
             {name: signal(numbers, 7) for name, numbers in self._poses.items()},
             [f"{topic} ({kind.rsplit('/', 1)[-1]})" for topic, kind in sorted(self._kinds.items())],
             [f"{self._undecodable} messages could not be decoded."] * (self._undecodable > 0),
+            self._frames,
         )
 
     def _keep(self, topic: str, kind: str, received: float, message: Any) -> None:
@@ -129,6 +132,11 @@ class _Collector:
                     message.name, getattr(message, field).tolist(), strict=False
                 ):
                     self._scalars[f"{topic}/{name}/{field}"].extend((received, stamp, value))
+        elif kind == _IMU:
+            self._frames[topic] = message.header.frame_id.strip("/")
+            for axis in "xyz":
+                rate = getattr(message.angular_velocity, axis)
+                self._scalars[f"{topic}/angular_velocity/{axis}"].extend((received, stamp, rate))
         elif kind == _ARRAY:
             for index, value in enumerate(message.data[:_LONGEST_ARRAY].tolist()):
                 self._scalars[f"{topic}/data[{index}]"].extend((received, stamp, value))

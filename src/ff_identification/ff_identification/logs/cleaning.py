@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import median_filter
+from scipy.ndimage import binary_opening, median_filter
 from scipy.spatial.transform import Rotation
 
 from ff_common.arrays import Array
@@ -12,6 +12,7 @@ from ff_dynamics.description.mocap import MocapSettings, is_visible
 from ff_identification.logs import timing
 
 _FEWEST_SAMPLES = 20
+_NARROWEST_RANGE = 2.0  # rad/s, of any gyro: below it, a steady reading is no saturation
 
 
 def joints(robot: Robot, series: list[tuple[Array, Array]]) -> tuple[Array, Array]:
@@ -68,6 +69,29 @@ def poses(
     steps = Rotation.from_matrix(rotations[1:] @ rotations[:-1].swapaxes(1, 2)).as_rotvec()
     times, rows = timing.retimed(times, np.vstack([np.zeros(3), np.cumsum(steps, axis=0)]))
     return times, places[rows], rotations[rows], int((~tame).sum())
+
+
+def gyro(times: Array, rates: Array, robot: Robot) -> tuple[Array, Array, int]:
+    """Times and rates of a gyro, and how many samples were wild or at the end of its range."""
+    keep = timing.fresh(rates)
+    times, rates = times[keep], rates[keep]
+    if len(times) < _FEWEST_SAMPLES:
+        raise FreefloatError(f"has only {len(times)} samples of the gyro.")
+    if not np.ptp(rates @ robot.turning_axes, axis=0).all():
+        raise FreefloatError("has a gyro that is frozen on an axis about which the base turns.")
+    noise, size = np.median(np.abs(np.diff(rates, axis=0)), axis=0).max(), np.std(rates, axis=0)
+    good = _tame(rates, 10 * noise + 0.1 * size.max())
+    extreme = np.abs(rates) >= np.maximum(np.abs(rates[good]).max(axis=0), _NARROWEST_RANGE)
+    good &= ~binary_opening(extreme, np.ones((5, 1))).any(axis=1)
+    if good.sum() < _FEWEST_SAMPLES:
+        raise FreefloatError("has a gyro that is saturated throughout.")
+    across = rates[good] - rates[good] @ robot.turning_axes @ robot.turning_axes.T
+    if np.mean(np.linalg.norm(across, axis=1)) > 0.1 * (1 + size.max()) + 3 * noise:
+        raise FreefloatError(
+            "shows a planar base that turns about other axes too. For a body in free flight, set "
+            "`planar: false` in the robot's YAML file; else check the gyro's axes and unit."
+        )
+    return times[good], rates[good], int((~good).sum())
 
 
 def marker(times: Array, raw: Array, mocap: MocapSettings) -> tuple[Array, Array, Array | None]:

@@ -16,7 +16,11 @@ logger = logging.getLogger(__name__)
 
 TIP_TOPIC = "mocap/tip_pose"
 TIP_AXES = ("tip_x", "tip_y", "tip_z")
-_OTHER_TARGETS = ("time", "joint_states", "pose", *SPATIAL_POSE, "yaw", "tip", *TIP_AXES)
+GYRO_AXES = ("wx", "wy", "wz")
+_OTHER_TARGETS = (
+    *("time", "joint_states", "pose", *SPATIAL_POSE, "yaw"),
+    *("gyro", *GYRO_AXES, "tip", *TIP_AXES),
+)
 _DRIVER_TOPIC = "robot_joint_states"
 _POSE_PATTERNS = {
     **{axis: rf"(.*/)?((position|translation)/{axis})|{axis}0?|.*/{axis}0" for axis in "xyz"},
@@ -95,7 +99,7 @@ def find_joint(joint: str, robot: Robot, names: Iterable[str], topic: str = "") 
 
 def find_pose_scalars(names: Iterable[str], known: set[str]) -> Mapping[str, str]:
     """The signals for whichever of x, y, z, qx, qy, qz, qw and yaw there are, bar the `known`."""
-    names = list(names)
+    names = [name for name in names if not re.search("angular_velocity|linear_acceleration", name)]
     found = {key: _matching(pattern, names) for key, pattern in _POSE_PATTERNS.items()}
     for axis in "xyz":
         found[axis] = found[axis] or _matching(rf".*(?<!orientation)(?<!rotation)/{axis}", names)
@@ -105,6 +109,16 @@ def find_pose_scalars(names: Iterable[str], known: set[str]) -> Mapping[str, str
     if len({split_unit(name)[0] for name in found["yaw"]}) == 1:
         del found["yaw"][1:]
     return {key: name for key in found if key not in known and (name := _one(key, found[key], ""))}
+
+
+def find_gyro_scalars(names: Iterable[str], topic: str, known: set[str]) -> Mapping[str, str]:
+    """The signals for whichever of wx, wy and wz there are, bar the `known`."""
+    names, found = list(names), {}
+    for key in (key for key in GYRO_AXES if key not in known):
+        pattern = rf"(.*/)?((w|omega|gyro)[_ ]?|angular_velocity/){key[-1]}"
+        if name := _one("gyro", _matching(pattern, names), topic):
+            found[key] = name
+    return found
 
 
 def find_tip_scalars(names: Iterable[str], topic: str) -> Mapping[str, str]:

@@ -8,7 +8,7 @@ from ff_common.errors import FreefloatError
 from ff_dynamics import Robot
 from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs import cleaning, mapping
-from ff_identification.logs.mapping import TIP_AXES, Term
+from ff_identification.logs.mapping import GYRO_AXES, TIP_AXES, Term
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
 
@@ -21,21 +21,21 @@ class Selection:
         self._topic = self._asked("joint_states")
 
     def signals(self) -> tuple[list[Signal], Signal]:
-        """The position of each joint, and the base's pose."""
+        """The position of each joint, and the base's pose (7 numbers) or else its rates (3)."""
         robot, recording, mapped = self._robot, self._recording, self._mapped
         for joint in set(robot.joint_names) - set(mapped):
             if source := mapping.find_joint(joint, robot, recording.scalars, self._topic):
                 mapped[joint] = [Term(source)]
         missing = [name for name in robot.joint_names if name not in mapped]
         try:
-            pose = self._pose()
+            base = self._base()
         except FreefloatError:
             if not missing:
                 raise
-            pose = None  # Which pose is meant hardly matters in a log without the joints.
-        if missing or pose is None:
+            base = None  # Which pose is meant hardly matters in a log without the joints.
+        if missing or base is None:
             needed = [f"the position of {', '.join(missing)}"] * bool(missing)
-            needed += ["the base's pose or yaw"] * (pose is None)
+            needed += ["the base's pose, yaw or gyro (wx, wy, wz)"] * (base is None)
             joints = [
                 name
                 for name in recording.scalars
@@ -46,7 +46,7 @@ class Selection:
                 f"lacks {' and '.join(needed)}. It holds: {found}. "
                 "Name other signals with --map NAME=SOURCE."
             )
-        return [self._scalar(name) for name in robot.joint_names], pose
+        return [self._scalar(name) for name in robot.joint_names], base
 
     def terms(self, name: str) -> list[Term]:
         """What makes up a joint or another target, by the sources' full names. May be empty."""
@@ -84,6 +84,33 @@ class Selection:
                 table[:, column] = _values_at(self._scalar(key), lead)
         return lead._replace(values=table)
 
+    def _base(self) -> Signal | None:
+        """The pose, unless `--map` asks for the gyro or the pose's orientation is not filled in."""
+        asked = set(self._mapped)
+        if asked & {"gyro", *GYRO_AXES} and not asked & {"pose", "yaw", "qw"}:
+            return self._gyro()
+        pose = self._pose()
+        if pose is None or not np.ptp(np.nan_to_num(pose.values[:, 3:]), axis=0).any():
+            return self._gyro() or pose
+        return pose
+
+    def _gyro(self) -> Signal | None:
+        recording, mapped, robot = self._recording, self._mapped, self._robot
+        told = set(mapped) & set(GYRO_AXES)
+        found = mapping.find_gyro_scalars(recording.scalars, self._asked("gyro"), told)
+        mapped |= {key: [Term(source)] for key, source in found.items()}
+        needed = np.array(GYRO_AXES)[np.abs(robot.turning_axes).max(axis=1) > 1e-3].tolist()
+        if not set(needed) <= set(mapped):
+            return None
+        gyro = self._columns(GYRO_AXES, self._scalar(needed[0]))
+        frame = recording.frames.get(self._asked(needed[0]).partition("/angular_velocity")[0])
+        if told or frame not in robot.inertials:
+            return gyro
+        mount = robot.model.frames[robot.frame_of(frame)]
+        if mount.parentJoint != robot.model.frames[robot.frame_of(robot.base)].parentJoint:
+            raise FreefloatError(f"has its gyro on '{frame}', which is not fixed to the base.")
+        return gyro._replace(values=gyro.values @ mount.placement.rotation.T)
+
     def _pose(self) -> Signal | None:
         recording, mapped = self._recording, self._mapped
         wanted, tip = self._asked("pose"), self._asked("tip")
@@ -117,7 +144,7 @@ class Selection:
                 raise FreefloatError(f"has no finite values in {source}.")
             keep = keep[np.argsort(signal.received[keep], kind="stable")]
             received, stamps, values = (part[keep] for part in signal)
-            if unit in RATE_FACTORS:
+            if unit in RATE_FACTORS and name not in GYRO_AXES:
                 values = cumulative_trapezoid(values, received, initial=0)
             parts.append(
                 Signal(received, stamps, values * term.factor * (FACTORS | RATE_FACTORS)[unit])

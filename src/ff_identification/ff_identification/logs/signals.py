@@ -22,6 +22,7 @@ class Recording:
         scalars: CSV columns, scalar topics, joints as `TOPIC/JOINT/position` and `/effort`, and
             arrays as `TOPIC/data[0]`.
         poses: Pose topics, with x, y, z, qx, qy, qz, qw in each row.
+        frames: The `frame_id` of each Imu topic, whose rates are `TOPIC/angular_velocity/x`.
         contents: The topics or columns, for telling the user what was found.
         warnings: Damage that was worked around.
     """
@@ -30,3 +31,4 @@ class Recording:
     poses: dict[str, Signal] = field(default_factory=dict)
     contents: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    frames: dict[str, str] = field(default_factory=dict)

@@ -12,13 +12,17 @@ FACTORS = {
     "cm": 1e-2,
     "rev": 2 * math.pi,
 }
-RATE_FACTORS = {"rad/s": 1.0, "deg/s": math.pi / 180, "rpm": math.pi / 30}
+RATE_FACTORS = {
+    **dict.fromkeys(("rad/s", "rad/sec", "rad_s"), 1.0),
+    **dict.fromkeys(("deg/s", "deg/sec", "deg_s", "dps", "°/s", "\ufffd/s"), math.pi / 180),
+    "rpm": math.pi / 30,
+}
 
 
 def split_unit(name: str) -> tuple[str, str]:
     """("elbow", "deg") for `elbow [deg]`, `elbow (deg)` or `elbow_deg`; else (name, "")."""
     match = re.fullmatch(r"(.+?)\s*[\[(]\s*([^\[(]+?)\s*[\])]", name) or re.fullmatch(
-        r"(.+)[_ ](.+)", name
+        r"(.+?)[_ ]((?:rad_|deg_)?[^_ ]+)", name
     )
     if match and match[2].lower() in FACTORS | RATE_FACTORS:
         return match[1], match[2].lower()
