@@ -9,6 +9,7 @@ from tqdm import tqdm
 from ff_common.errors import FreefloatError
 from ff_common.settings import updated
 from ff_dynamics import Robot
+from ff_identification.estimators import rate_fit
 from ff_identification.estimators.attitude_model import IndefiniteError
 from ff_identification.estimators.drive_fit import fit_drives
 from ff_identification.estimators.fit_settings import FitSettings
@@ -72,6 +73,8 @@ def fit(
         raise UnidentifiableError("The paper's method has no payload mode.")
     with tqdm(desc="Fitting", unit=" passes", delay=2, leave=False) as progress:
         try:
+            if rate_fit.applies_to(robot, [*logs, *validate_on]):
+                return rate_fit.fit_rates(robot, logs, settings, validate_on, progress.update)
             if settings.method == "paper":
                 result = fit_as_in_the_paper(MomentumFit(robot, logs, settings, progress.update))
             elif settings.payload:

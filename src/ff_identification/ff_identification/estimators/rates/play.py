@@ -1,0 +1,61 @@
+"""The joints' play in a fit to the rates.
+
+The links are simulated in their play, and the bins in which one is adrift are left out. Unlike an
+attitude, a rate keeps no trace of them.
+"""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.stats import chi2
+
+from ff_dynamics import Robot
+from ff_identification.estimators.link_sides import with_sides
+from ff_identification.estimators.output_error import USUAL_PLAY
+from ff_identification.estimators.rates.noise_fit import settle
+from ff_identification.estimators.rates.rate_error import RateError
+from ff_identification.estimators.rates.rate_model import BIAS, LAG
+from ff_identification.estimators.rates.stretches import FEWEST_BINS, STEPS
+from ff_identification.estimators.rates.uncertainty import findings_of
+
+_ROUNDS = 4
+_FEWEST_SEATED = 0.15  # of a stretch's bins: with fewer, the guesses must serve
+_CHANCE = 1e-4  # that ideal joints seem to have play
+
+
+def with_play(ideal: RateError, links_for: Callable[[RateError], Robot]) -> RateError:
+    """The fit with play, if the robot is geared or the data show any; else the `ideal` one.
+
+    `links_for` gives a real robot without rotors that suits a fit.
+    """
+    robot, fit = ideal.regressor.robot, copy.copy(ideal)
+    drives = [robot.drives[index] for index in robot.arm]
+    geared = any(drive.gear_ratio or drive.armature or drive.play for drive in drives)
+    links = links_for(ideal)
+    fit.shared = np.append(ideal.shared, [drive.play or USUAL_PLAY / 2 for drive in drives])
+    for _ in range(_ROUNDS):
+        seat_links(fit, links)
+        fit.converge(iterations=4)
+        settle(fit, rounds=1)
+        plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
+        distance = plays @ np.linalg.solve(errors @ errors.T, plays)
+        if not geared and distance < chi2.isf(_CHANCE, len(plays)):
+            return ideal
+        links = links_for(fit)
+    return fit
+
+
+def seat_links(fit: RateError, links: Robot) -> None:
+    """Give the fit's stretches the sides that `links`, a robot without rotors, would have taken."""
+    turning = np.array([links.joints[index].kind != "prismatic" for index in links.arm])
+    plays = np.clip(fit.shared[-len(turning) :], 0, 10 * USUAL_PLAY) * turning
+    seated = []
+    for stretch in fit.stretches:
+        own = fit.own[stretch.log]
+        segment = with_sides(stretch.as_segment(links, own[LAG], own[BIAS]), links, plays, 0.0)
+        adrift = (np.asarray(segment.adrift) & turning)[1:].reshape(-1, STEPS * len(turning)).any(1)
+        adrift &= np.sum(~adrift) > _FEWEST_SEATED * len(adrift) + FEWEST_BINS
+        seated.append(replace(stretch, sides=np.asarray(segment.sides) * turning, adrift=adrift))
+    fit.stretches = seated

@@ -1,0 +1,74 @@
+"""Finds where something pushed the base, as a hand does at a throw and a catch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import binary_dilation, find_objects, label
+
+from ff_common.arrays import Array
+from ff_identification.estimators.rates.noise_fit import settle
+from ff_identification.estimators.rates.rate_error import RateError
+from ff_identification.estimators.rates.rate_model import Prediction
+from ff_identification.estimators.rates.stretches import FEWEST_BINS
+from ff_identification.estimators.screening import UnidentifiableError
+from ff_identification.logs import Log
+
+_PUSH = 8.0  # times the usual change of the momentum
+_LEAST_PUSH = 0.05  # of the base's own momentum
+_MOST_CUTS = 2  # further rounds of looking for pushes
+
+
+def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
+    """Fit the free motion alone, and say what was left out.
+
+    The first guess comes from the middle of each stretch, since hands come at its ends.
+    """
+    counts = [len(stretch.middles) for stretch in fit.stretches]
+    margins = [min(count // 4, (count - FEWEST_BINS) // 2) for count in counts]
+    rows = zip(fit.stretches, margins, counts, strict=True)
+    middle = fit.anew([stretch.part(margin, count - margin) for stretch, margin, count in rows])
+    middle.converge()
+    settle(middle, rounds=1)
+    fit.shared, fit.own = middle.shared, middle.own
+    notes = cut_at_pushes(fit, logs)
+    for cuts in range(_MOST_CUTS, -1, -1):
+        fit.converge()
+        settle(fit)
+        if not cuts or not (more := cut_at_pushes(fit, logs)):
+            break
+        notes += more
+    return notes
+
+
+def cut_at_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
+    """Leave out where the momentum jumps, as at a throw, a catch or a bump. Says where."""
+    kept, notes = [], []
+    for stretch, found in zip(fit.stretches, fit.predictions(), strict=True):
+        pushed = _pushed(found)
+        for (part,) in find_objects(label(pushed)[0]):
+            start, end = stretch.middles[part][[0, -1]]
+            notes.append(
+                f"The base was pushed between {start:.2f} and {end:.2f} s of "
+                f"{logs[stretch.log].name}. That is left out, and the momentum fitted anew."
+            )
+        parts = [part for (part,) in find_objects(label(~pushed)[0])]
+        kept += [stretch.part(p.start, p.stop) for p in parts if p.stop - p.start >= FEWEST_BINS]
+    if lost := set(range(len(logs))) - {stretch.log for stretch in kept}:
+        raise UnidentifiableError(f"{logs[min(lost)].name} shows too little free motion.")
+    if notes:
+        fit.stretches, fit.noises, fit.torque = kept, [], None
+    return notes
+
+
+def _pushed(found: Prediction) -> Array:
+    """Bins across which the momentum changes for good, and far more than elsewhere."""
+    strayed, own = (
+        np.linalg.solve(found.response, rates[..., None])[..., 0]
+        for rates in (found.residual, found.measured)
+    )
+    strayed = strayed[np.clip(np.arange(len(own)), *np.flatnonzero(found.trusted)[[0, -1]])]
+    levels = np.median(sliding_window_view(np.pad(strayed, [(3, 3), (0, 0)], "edge"), 3, 0), -1)
+    jumps = np.linalg.norm(levels[4:] - levels[:-4], axis=1)
+    least = _LEAST_PUSH * np.sqrt(np.mean(np.sum(own**2, axis=1)))
+    return binary_dilation(jumps > max(_PUSH * np.median(jumps), least), iterations=2)
