@@ -18,9 +18,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=SOURCE",
-        help="Take a joint, torque_JOINT, time, x, y, yaw, wx, wy, wz, tip_x, or the topic of pose, "
-        "gyro, tip or joint_states from this source, as in elbow=-q2:deg or wheel=speed:rad/s; or "
-        "a YAML file of such entries. Repeat it as needed",
+        help="Take a joint, torque_JOINT, time, x, y, yaw, wx, wy, wz, tip_x, or the topic of "
+        "pose, gyro, tip or joint_states from this source, as in elbow=-q2:deg or "
+        "wheel=speed:rad/s; or a YAML file of such entries. Repeat it as needed",
     )
     parser.add_argument(
         "--validate", action="append", default=[], metavar="LOG", help="Validate on this other log"

@@ -182,6 +182,7 @@ def test_long_pauses_of_either_sensor(prior, plant, log):
         log,
         times=log.times[joints],
         positions=log.positions[joints],
+        torques=log.torques[joints],
         pose_times=log.pose_times[poses],
         rotations=log.rotations[poses],
         places=log.places[poses],
