@@ -25,6 +25,7 @@ from ff_identification.parameters.linear_evidence import Evidence
 _MOST_ROUNDS = 7
 _GUESS_ERROR = 0.4  # of half the play: how far off a link's simulated flight may be
 _FEWEST_SEATED = 0.15  # of a segment's poses: with fewer, the guesses must serve
+_DRIFT_LAG = 20  # poses
 _CHANCE = 1e-4  # that ideal joints seem to have play
 _LEAST_PLAY = np.radians(0.01)
 
@@ -75,18 +76,29 @@ def seat_links(fit: OutputError, links: Robot) -> None:
 
 
 def _slips(fit: OutputError, model: AttitudeModel) -> Array:
-    """The step in the turn across each gap in the seated poses, were the links' paths off."""
+    """The step in the turn across each gap in the seated poses: of noise, and of wrong paths."""
     segment = model.segment
     unknowns = fit.parameters, fit.plays, fit.of_logs[segment.log]
     rows = np.flatnonzero(np.asarray(segment.seated))
     gaps = np.flatnonzero(np.diff(rows) > 1)
     residual, squares = model.residual(*unknowns)[0], np.zeros_like(segment.turned)
+    squares[rows[gaps + 1]] = _drift(residual, rows, np.diff(rows)[gaps])
     for only in np.eye(len(fit.plays)):
         sides = segment.sides + _GUESS_ERROR * only * segment.adrift
         change = replace(model, segment=replace(segment, sides=sides)).residual(*unknowns)[0]
         change -= residual
         squares[rows[gaps + 1]] += (change[rows[gaps + 1]] - change[rows[gaps]]) ** 2
     return np.sqrt(squares)
+
+
+def _drift(residual: Array, rows: Array, gaps: Array) -> Array:
+    """The variance that slow noise adds over gaps of so many poses, from the unbroken stretches."""
+    variances = []
+    for lag in (1, _DRIFT_LAG):
+        starts = rows[:-lag][rows[lag:] - rows[:-lag] == lag]
+        squares = (residual[starts + lag] - residual[starts]) ** 2
+        variances.append(squares.sum(axis=0) / max(len(starts), 1))
+    return np.outer(np.minimum(gaps / _DRIFT_LAG, 3), np.maximum(variances[1] - variances[0], 0))
 
 
 def _differ(findings: Findings, plays: Array) -> bool:

@@ -84,8 +84,8 @@ def log_summaries(
 
 
 def _wander(segment: Segment) -> float:
-    """How far the guessed paths of links adrift may take the predicted turn in all [rad]."""
-    return 0.0 if segment.slips is None else float(np.linalg.norm(segment.slips))
+    """The RMS residual [rad] that the slips may leave: a fit takes up most of a random walk."""
+    return 0.0 if segment.slips is None else float(np.linalg.norm(segment.slips)) / 3
 
 
 def series(fit: OutputError, residuals: list[Array]) -> dict[str, Array]:
