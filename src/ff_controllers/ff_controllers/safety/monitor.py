@@ -11,6 +11,7 @@ _LOOK_AHEAD = 0.1  # s
 _OVERSPEED = 1.05
 _OVERSPEED_TIME = 0.06  # s: a bump flings a light arm for less, and is better caught than let go
 _MOVING = 0.1  # rad/s from which no joint stops dead within one sample
+_WHEEL_MOVING = 1.0  # rad/s: one count of a coarse encoder in one sample reads as less
 _HALTING_TIME = 0.02  # s: differenced rates still show a joint that friction halted within this
 _NEAR, _STUCK_ERROR = 0.002, 0.1  # rad
 _BREAKAWAY = 3.0  # times the described friction: a joint that is given this should move
@@ -28,7 +29,9 @@ class Monitor:
         self._slow_at = time
         own = Configuration(robot, positions).inertia.diagonal()
         lightest = [drive.armature or whole for drive, whole in zip(robot.drives, own, strict=True)]
-        self._halts_from = _MOVING + _HALTING_TIME * _BREAKAWAY * robot.coulomb_friction / lightest
+        braking = _BREAKAWAY * robot.coulomb_friction / lightest
+        least = robot.with_wheels(np.full(len(robot.arm), _MOVING), _WHEEL_MOVING)
+        self._halts_from = least + _HALTING_TIME * braking
 
     def check_limits(self, time: float, state: State, rate_limit: Array) -> None:
         """Raise if a joint is out of its range or too fast."""
@@ -82,7 +85,7 @@ class Monitor:
         )
         if (self._speeds > self._halts_from).any() or np.abs(state.rates).max() > _MOVING:
             raise Fault(f"{frozen}.")
-        if error <= (_NEAR if self._speeds.max() > _MOVING else _STUCK_ERROR):
+        if error <= (_NEAR if self._speeds[robot.arm].max() > _MOVING else _STUCK_ERROR):
             return
         if not friction.any():
             raise Fault(
