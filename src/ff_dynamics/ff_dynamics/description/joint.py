@@ -2,9 +2,10 @@
 
 import math
 import xml.etree.ElementTree as ET
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pinocchio as pin
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
@@ -30,10 +31,11 @@ class Joint:
     upper: float
     effort: float
     velocity: float
+    mimics: str
 
     @classmethod
-    def read(cls, element: ET.Element) -> "Joint":
-        """The joint that a `<joint>` describes."""
+    def read(cls, element: ET.Element, soft: bool = False) -> "Joint":
+        """The joint that a `<joint>` describes; if `soft`, within its `<safety_controller>`."""
         name, kind = element.get("name", ""), element.get("type", "")
         owner = f"joint '{name}'"
         if kind not in KINDS:
@@ -51,6 +53,11 @@ class Joint:
         bounded = kind in ("revolute", "prismatic")
         lower = number("limit", "lower", 0.0) if bounded else -math.inf
         upper = number("limit", "upper", 0.0) if bounded else math.inf
+        if soft and bounded:
+            least = number("safety_controller", "soft_lower_limit", lower)
+            most = number("safety_controller", "soft_upper_limit", upper)
+            if least or most:  # Exporters write two zeros for "none".
+                lower, upper = max(lower, least), min(upper, most)
         if lower > upper:
             raise FreefloatError(f"{owner} has its lower limit, {lower:g}, above its upper one.")
         return cls(
@@ -64,7 +71,18 @@ class Joint:
             upper,
             number("limit", "effort", math.inf),
             number("limit", "velocity", math.inf),
+            "".join(mimic.get("joint", "") for mimic in element.findall("mimic")),
         )
+
+    def locked(self) -> "Joint":
+        """A fixed joint in its place, as near to its zero as its limits allow."""
+        move = self.axis * min(max(0.0, self.lower), self.upper)
+        turn, offset = pin.rpy.rpyToMatrix(self.roll_pitch_yaw), self.offset
+        if self.kind == "prismatic":
+            offset = offset + turn @ move
+        else:
+            turn = turn @ pin.exp3(move)
+        return replace(self, kind="fixed", offset=offset, roll_pitch_yaw=pin.rpy.matrixToRpy(turn))
 
 
 def linked(joint: ET.Element, role: str) -> str:

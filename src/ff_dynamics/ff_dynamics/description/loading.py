@@ -1,6 +1,7 @@
 """`load_robot`: presets, URDF and xacro files, and YAML files that add settings to them."""
 
 import logging
+import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,15 @@ from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.robot import Robot
 from ff_dynamics.description.urdf import read_urdf
 from ff_dynamics.description.urdf_attributes import serialised
-from ff_dynamics.description.urdf_repair import repair
+from ff_dynamics.description.urdf_repair import exact_right_angles, repair
+from ff_dynamics.description.world_joints import Mounting, drop_world
 
 logger = logging.getLogger(__name__)
 
 PRESETS = {path.stem: path for path in sorted((Path(__file__).parent / "presets").glob("*.yaml"))}
 SECTIONS = ("carrier", "controller", "experiment", "mocap", "sim", "thrusters")
 _MAPPINGS = ("xacro_args", "drives", "intervals_95", *SECTIONS)
-_KEYS = ("robot", "wheels", "tip", "planar", *_MAPPINGS)
+_KEYS = ("robot", "wheels", "tip", "planar", "locked", *_MAPPINGS)
 
 
 def load_robot(
@@ -48,25 +50,49 @@ def load_robot(
     path, options = _resolve(locate(source), seen=())
     root = read_urdf(path, {name: str(value) for name, value in options["xacro_args"].items()})
     try:
+        mounting = drop_world(root, grounded)
+        if mounting.normal_in_base is not None:
+            options.setdefault("planar", True)
         if grounded:
             for link in root.findall("link"):
                 Inertial(1.0, np.zeros(3), 1e-3 * np.eye(3)).write(link)
-        warnings = repair(root, path.parent)
-        robot = Robot(
-            serialised(root),
-            wheels=options.get("wheels"),
-            tip=options.get("tip"),
-            planar=options.get("planar"),
-            drives=_drives(dict(read_drives(root)), options["drives"]),
-            sections={name: options[name] for name in SECTIONS if options[name]},
-        )
+        robot, warnings = _mended(root, path.parent, options)
+        _check_plane(robot, mounting)
     except FreefloatError as error:
         raise FileError(source, str(error)) from None
     if not quiet:
-        for warning in warnings:
+        for warning in filter(None, [mounting.warning, *warnings]):
             logger.warning(warning)
         _log_guesses(robot, options)
     return robot
+
+
+def _mended(root: ET.Element, folder: Path, options: dict[str, Any]) -> tuple[Robot, list[str]]:
+    """The robot after its repairs, and the warnings."""
+    warnings = repair(root, folder)
+
+    def built() -> Robot:
+        return Robot(
+            serialised(root),
+            drives=_drives(dict(read_drives(root)), options["drives"]),
+            sections={name: options[name] for name in SECTIONS if options[name]},
+            **{key: options.get(key) for key in ("wheels", "tip", "planar", "locked")},
+        )
+
+    robot = built()
+    if (rounded := exact_right_angles(root)) and (exact := built()).axes_are_parallel:
+        warnings.append(f"The rounded right angles of {', '.join(rounded)} are taken as exact.")
+        return exact, warnings
+    return robot, warnings
+
+
+def _check_plane(robot: Robot, mounting: Mounting) -> None:
+    normal = mounting.normal_in_base
+    if robot.planar and normal is not None and abs(robot.level[2] @ normal) < 0.999:
+        raise FreefloatError(
+            "Its joints to the world give the base another plane than its own axes, or its z, do. "
+            "Correct their axes, or set `planar: false` in a robot file."
+        )
 
 
 def locate(source: str | Path, folder: Path = Path()) -> Path:
@@ -118,8 +144,9 @@ def _check(content: dict[str, Any]) -> None:
             raise FreefloatError(f"'{key}' must hold 'name: value' lines.")
     if "robot" not in content:
         raise FreefloatError("lacks 'robot:', which names a preset, a URDF or a xacro file.")
-    if not isinstance(content.get("wheels", []), list):
-        raise FreefloatError("'wheels' must be a list of joint names, such as [reaction_wheel].")
+    for key, example in (("wheels", "reaction_wheel"), ("locked", "left_finger")):
+        if not isinstance(content.get(key, []), list):
+            raise FreefloatError(f"'{key}' must be a list of joint names, such as [{example}].")
     for key, kind in (("planar", False), ("tip", "")):
         if key in content:
             content[key] = Setting(kind, key).parse(key, content[key])
@@ -131,6 +158,8 @@ def _log_guesses(robot: Robot, options: dict[str, Any]) -> None:
         "tip": f"{robot.tip} (the end of the longest arm)",
         "planar": "true (all axes are parallel)" if robot.planar else "false (the axes differ)",
     }
+    if robot.locked_names:
+        guesses["locked"] = f"[{', '.join(robot.locked_names)}] (a gripper's joints, held still)"
     for key, guess in guesses.items():
         if key not in options:
             logger.info("Guessed %s: %s. A robot YAML file can override this.", key, guess)

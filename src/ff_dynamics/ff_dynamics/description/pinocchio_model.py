@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pinocchio as pin
 
+from ff_common.arrays import Array
 from ff_dynamics.description.drive import Drive
 from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.joint import UNLIMITED, Joint
 from ff_dynamics.description.urdf_attributes import text_of
 
 _BASE_JOINT = "(floating base)"
+_PARALLEL = 1e-3  # rad: lets URDFs write 3.1416 and 1.5708
 
 
 def build_model(inertials: Mapping[str, Inertial], joints: Iterable[Joint]) -> pin.Model:
@@ -55,3 +57,14 @@ def add_rotor(model: pin.Model, joint: Joint, drive: Drive) -> None:
         moved = old.inertia + sign * spin * np.outer(axis, axis)
         model.inertias[body] = pin.Inertia(old.mass, old.lever, moved)
     model.armature[model.idx_vs[number]] = drive.armature - spin
+
+
+def common_axis(model: pin.Model) -> Array | None:
+    """The normal, in the base frame, of the plane that all joints move in, if there is one."""
+    jacobian = pin.computeJointJacobians(model, model.createData(), pin.neutral(model))[:, 6:]
+    turns = np.linalg.norm(jacobian[3:], axis=0) > 0.5
+    axes = jacobian[3:, turns].T
+    normal = axes[0] if len(axes) else np.array([0.0, 0.0, 1.0])
+    normal = normal * np.sign(normal[np.argmax(np.abs(normal))])
+    tilts = np.concatenate([np.cross(axes, normal).ravel(), normal @ jacobian[:3, ~turns]])
+    return normal if np.abs(tilts).max() < _PARALLEL else None

@@ -11,9 +11,10 @@ from ff_common.arrays import Array, as_vector
 from ff_common.errors import FreefloatError, UnknownNameError
 from ff_common.settings import updated
 from ff_dynamics.description.drive import Drive, read_drives
+from ff_dynamics.description.grippers import gripper_joints, refuse_linkages
 from ff_dynamics.description.inertial import Inertial
 from ff_dynamics.description.joint import Joint
-from ff_dynamics.description.pinocchio_model import add_rotor, build_model
+from ff_dynamics.description.pinocchio_model import add_rotor, build_model, common_axis
 from ff_dynamics.description.urdf import parse_urdf, root_link
 from ff_dynamics.description.urdf_attributes import serialised
 from ff_dynamics.mechanics.rotations import about_z, from_quaternion, turning_up
@@ -21,7 +22,6 @@ from ff_dynamics.mechanics.rotations import about_z, from_quaternion, turning_up
 T = TypeVar("T")
 
 MAX_JOINTS = 64
-_PARALLEL = 1e-3  # rad: lets URDFs write 3.1416 and 1.5708
 
 
 class Robot:
@@ -36,6 +36,7 @@ class Robot:
         wheels: The reaction wheels' joints; by default those with `wheel` in their name.
         tip: The tip's link; by default the end of the longest arm.
         planar: Whether the base is held to a plane; by default, if all axes are parallel.
+        locked: Joints that are held still, and so count as fixed; by default those of grippers.
         drives: By joint name, in place of what the URDF says.
         sections: Settings, as the sections of a robot file.
 
@@ -50,7 +51,7 @@ class Robot:
         base, tip: Link names.
         tip_chain: The joints from the base to the tip, as indices into the arm.
         reach: The length of that arm [m], from its first joint.
-        arm_names, wheel_names: The names of those joints.
+        arm_names, wheel_names, locked_names: The names of those joints.
 
     Raises:
         FreefloatError: If the URDF is no tree that can float, or a name is unknown.
@@ -63,6 +64,7 @@ class Robot:
         wheels: Sequence[str] | None = None,
         tip: str | None = None,
         planar: bool | None = None,
+        locked: Sequence[str] | None = None,
         drives: Mapping[str, Drive] | None = None,
         sections: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
@@ -72,7 +74,17 @@ class Robot:
         self.base = root_link(root).attrib["name"]
         self.sections = dict(sections or {})
         self.inertials = {link.attrib["name"]: Inertial.read(link) for link in root.findall("link")}
-        every_joint = [Joint.read(element) for element in root.findall("joint")]
+        every_joint = [Joint.read(element, soft=True) for element in root.findall("joint")]
+        movable = [joint.name for joint in every_joint if joint.kind != "fixed"]
+        if wheels is None:
+            wheels = [n for n in movable if "wheel" in n.lower() and n not in (locked or ())]
+        if locked is None:
+            locked = gripper_joints(every_joint, self.inertials, wheels)
+            refuse_linkages(every_joint, locked)
+        for name in set(locked) - set(movable):
+            raise UnknownNameError("joint to lock named", name, movable, "This robot")
+        self.locked_names = tuple(name for name in movable if name in locked)
+        every_joint = [joint.locked() if joint.name in locked else joint for joint in every_joint]
         self._joint_above = {joint.child: joint for joint in every_joint}
         self.joints = tuple(joint for joint in every_joint if joint.kind != "fixed")
         if not 0 < len(self.joints) <= MAX_JOINTS:
@@ -85,7 +97,8 @@ class Robot:
 
         self.model = build_model(self.inertials, every_joint)
         described = dict(read_drives(root)) | dict(drives or {})
-        self.drives = tuple(described[name] for name in sorted(described, key=self.joint_index))
+        names = sorted(set(described) - set(locked), key=self.joint_index)
+        self.drives = tuple(described[name] for name in names)
         for joint, drive in zip(self.joints, self.drives, strict=True):
             add_rotor(self.model, joint, drive)
         self.coulomb_friction = np.array([drive.coulomb_friction for drive in self.drives])
@@ -97,8 +110,6 @@ class Robot:
         self._neutral, self._slots = pin.neutral(self.model), self.velocity_index + 1
         self.at_rest = np.zeros(self.model.nv)
 
-        if wheels is None:
-            wheels = [name for name in self.joint_names if "wheel" in name.lower()]
         self.wheels = np.array(sorted({self.joint_index(name) for name in wheels}), dtype=int)
         self.arm = np.setdiff1d(np.arange(len(self.joints)), self.wheels)
         self.arm_names = tuple(self.joint_names[i] for i in self.arm)
@@ -109,10 +120,11 @@ class Robot:
         self.tip_chain = np.array([self.arm_names.index(name) for name in moving], dtype=int)
         self.reach = self._arm_length(self.tip)[1] or 1.0
 
-        normal = self._common_axis()
+        normal = common_axis(self.model)
+        self.axes_are_parallel = normal is not None
         if planar and normal is None:
             normal = np.array([0.0, 0.0, 1.0])
-        self.planar = normal is not None if planar is None else planar
+        self.planar = self.axes_are_parallel if planar is None else planar
         self.level = turning_up(normal) if normal is not None and self.planar else np.eye(3)
         self.free_axes = [0, 1, 5] if self.planar else [0, 1, 2, 3, 4, 5]
         self.base_freedom = np.kron(np.eye(2), self.level.T)[:, self.free_axes]
@@ -399,6 +411,7 @@ class Robot:
             wheels=self.wheel_names,
             tip=self.tip,
             planar=self.planar,
+            locked=self.locked_names,
             drives=dict(zip(self.joint_names, self.drives, strict=True)) | dict(drives or {}),
             sections=self.sections,
         )
@@ -407,20 +420,11 @@ class Robot:
         """Whether an arm moves the link, its distance along that arm, and its depth."""
         chain = self.chain_to(link)
         moving = [index for index, joint in enumerate(chain) if joint.kind != "fixed"]
-        if not moving or any(joint.name in self.wheel_names for joint in chain):
+        fingers = (j for j in chain[moving[-1] :] if j.name in self.locked_names) if moving else ()
+        if not moving or any(fingers) or any(joint.name in self.wheel_names for joint in chain):
             return False, 0.0, -len(chain)
         length = sum(np.linalg.norm(joint.offset) for joint in chain[moving[0] + 1 :])
         return True, round(float(length), 9), len(chain)
-
-    def _common_axis(self) -> Array | None:
-        """The normal, in the base frame, of the plane that all joints move in, if there is one."""
-        jacobian = pin.computeJointJacobians(self.model, self.data, self._neutral)[:, 6:]
-        turns = np.linalg.norm(jacobian[3:], axis=0) > 0.5
-        axes = jacobian[3:, turns].T
-        normal = axes[0] if len(axes) else np.array([0.0, 0.0, 1.0])
-        normal = normal * np.sign(normal[np.argmax(np.abs(normal))])
-        tilts = np.concatenate([np.cross(axes, normal).ravel(), normal @ jacobian[:3, ~turns]])
-        return normal if np.abs(tilts).max() < _PARALLEL else None
 
     def _check_masses(self) -> None:
         if self.model.inertias[1].mass <= 0:

@@ -12,6 +12,7 @@ from ff_dynamics.description.joint import linked
 from ff_dynamics.description.urdf_attributes import DRAKE
 
 MAX_LINKS = 500
+_FIND = r"\$\(find ([^)]+)\)"
 _COMMENT = r"(?s:<!--.*?-->)"
 
 
@@ -66,6 +67,15 @@ def _expand(path: Path, text: str, arguments: Mapping[str, str]) -> str:
         document = xacro.parse(re.sub(r"^\s*<\?xml[^>]*\?>", "", text))
         xacro.process_doc(document, mappings=dict(arguments))
     except Exception as error:  # xacro passes on whatever the file's expressions raise
+        if re.search(
+            r"PackageNotFound|package '.*' not found|ament_index|AMENT_PREFIX", f"{error!r} {error}"
+        ):
+            package = re.search(r"package '(.*?)'", str(error)) or re.search(_FIND, text)
+            raise FileError(
+                path,
+                f"$(find {package[1] if package else '…'}) cannot be resolved. Source the ROS "
+                "workspace that has that package, or write a path from this file in its place.",
+            ) from None
         raise FileError(path, f"xacro failed: {error}") from None
     return str(document.documentElement.toxml())
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ff_common.errors import FreefloatError
 from ff_dynamics.description.inertial import Inertial
-from ff_dynamics.description.joint import UNLIMITED, Joint, linked
-from ff_dynamics.description.urdf import root_link
-from ff_dynamics.description.urdf_attributes import text_of
+from ff_dynamics.description.joint import UNLIMITED, Joint
+from ff_dynamics.description.urdf_attributes import origin, text_of
 
+_TYPING = 5e-3  # rad by which two decimals can miss an angle
 PLACEHOLDER = 1e-9
 """Mass [kg] and inertia [kg m²] of a moving link that came without, so that H stays invertible."""
 
@@ -21,25 +21,23 @@ def repair(root: ET.Element, folder: Path) -> list[str]:
     """Repair a `<robot>` in place, and return the warnings. Meshes are sought from `folder`."""
     root.attrib.setdefault("name", "robot")
     return [
-        *_drop_world(root),
         *_mend_joints(root),
         *_mend_links(root),
         *_find_meshes(root, folder),
     ]
 
 
-def _drop_world(root: ET.Element) -> Iterator[str]:
-    link = root_link(root)
-    name = link.attrib["name"]
-    joints = [joint for joint in root.findall("joint") if linked(joint, "parent") == name]
-    if Inertial.read(link).mass or len(joints) != 1:
-        return
-    kind = joints[0].get("type")
-    if kind in ("floating", "planar") or (kind == "fixed" and name.lower() == "world"):
-        root.remove(link)
-        root.remove(joints[0])
-        base = linked(joints[0], "child")
-        yield f"Root link '{name}' has no mass: it is dropped, and '{base}' is the floating base."
+def exact_right_angles(root: ET.Element) -> list[str]:
+    """Make exact the joints' right angles that were typed as 1.57 or 3.14. Returns those joints."""
+    changed = []
+    for joint in root.findall("joint"):
+        angles = origin(joint, f"joint '{joint.get('name')}'")[1]
+        nearest = np.rint(angles / (np.pi / 2)) * np.pi / 2
+        exact = np.where((np.abs(angles - nearest) < _TYPING) & (nearest != 0), nearest, angles)
+        if np.abs(exact - angles).max() > 1e-4:
+            joint.findall("origin")[0].set("rpy", text_of(*exact))
+            changed.append(joint.attrib["name"])
+    return changed
 
 
 def _mend_joints(root: ET.Element) -> Iterator[str]:
@@ -67,8 +65,6 @@ def _mend_joints(root: ET.Element) -> Iterator[str]:
         ET.SubElement(element, "limit", {name: text_of(value) for name, value in clipped.items()})
         if element.find("axis") is None:
             yield f"{owner} has no axis: URDF's default, x, applies."
-        if element.find("mimic") is not None:
-            yield f"{owner} mimics another joint: it is treated as independent."
 
 
 def _mend_links(root: ET.Element) -> Iterator[str]:
