@@ -34,7 +34,7 @@ from ff_controllers.settings import ControllerSettings as ControllerSettings
 
 # Simulation
 from cepheus_bringup.scenarios.simulation import simulate as simulate
-from cepheus_bringup.scenarios.simulation import Trace as Trace
+from cepheus_bringup.scenarios.trace import Trace as Trace
 from ff_sim import Plant as Plant
 from ff_sim import SimSettings as SimSettings
 from ff_sim.table.sensors import Encoders as Encoders
