@@ -22,6 +22,7 @@ from ff_identification.estimators.rates.uncertainty import findings_of
 
 _ROUNDS = 4
 _FEWEST_SEATED = 0.15  # of a stretch's bins: with fewer, the guesses must serve
+_CLEARLY_WORSE = 1.3  # of the residual, as where links' flights are not left out
 _CHANCE = 1e-4  # that ideal joints seem to have play
 
 
@@ -39,12 +40,11 @@ def with_play(ideal: RateError, links_for: Callable[[RateError], Robot]) -> Rate
         seat_links(fit, links)
         fit.converge(iterations=4)
         settle(fit, rounds=1)
-        plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
-        distance = plays @ np.linalg.solve(errors @ errors.T, plays)
-        if not geared and distance < chi2.isf(_CHANCE, len(plays)):
-            return ideal
         links = links_for(fit)
-    return fit
+    plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
+    shown = plays @ np.linalg.solve(errors @ errors.T, plays) > chi2.isf(_CHANCE, len(plays))
+    without, seated = (np.vstack([p.misses for p in f.predictions()]).std() for f in (ideal, fit))
+    return fit if geared or shown or without > _CLEARLY_WORSE * seated else ideal
 
 
 def seat_links(fit: RateError, links: Robot) -> None:

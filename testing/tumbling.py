@@ -21,6 +21,13 @@ _URDF = """<robot name="thrown">
     <axis xyz="0 0 1"/><limit effort="0.1" velocity="2000"/></joint>
 </robot>"""
 PRIOR = Robot(_URDF, planar=False)
+MEASURED_MOMENTS = {
+    "proof_body": (220.6, 313.5, 339.0),
+    "config_empty": (221.9, 518.3, 520.6),
+    "config_a": (325.6, 1666.0, 1712.8),
+    "config_c": (901.2, 2651.7, 2924.0),
+}
+"""Of the bodies that Blaha et al. threw, with their logger, from geometry [1e-6 kg m²]."""
 
 
 def random_body(seed):
