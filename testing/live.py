@@ -1,4 +1,4 @@
-"""Real ROS processes for tests: stacks, a probe, and another simulator in wall time."""
+"""Real ROS processes for tests: stacks, a probe, and another simulator."""
 
 import gc
 import itertools
@@ -14,9 +14,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
 from ff_dynamics import State
+from ff_dynamics.mechanics.rotations import about_z
+from geared import GearedMujoco
 from robots import Mujoco
 
 rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -202,14 +203,25 @@ class Probe:
 class ExternalRobot(Probe):
     """MuJoCo at 200 Hz: positions only, names in alphabetical order, mocap at 100 Hz.
 
-    Like ros2_control, it holds the last torque for ever. `tamper` may change or drop each state.
+    Like ros2_control, it holds the last torque for ever. `tamper` may change or drop each state,
+    and `motors`, a matrix, leads from commands to torques. Its clock starts with its first
+    subscriber, or the number given as `listeners`, so nothing depends on how long a start takes.
+
+    In `lockstep` it takes one step for each command, which acts one step late. It then stamps by
+    its own clock, and the stack needs `--pace lockstep`.
     """
 
     STEP = 0.005
+    PATIENCE = 0.2  # s that lockstep waits for a command
 
-    def __init__(self, domain, robot, start=None, latency=0.0, noise=None):
+    def __init__(
+        self, domain, robot, start=None, latency=0.0, noise=None, lockstep=False, listeners=1
+    ):
         super().__init__(domain)
-        self.robot, self.latency, self.world = robot, latency, Mujoco(robot, step=self.STEP / 2)
+        self.robot, self.latency, self._lockstep = robot, latency, lockstep
+        geared = any(drive.armature for drive in robot.drives)
+        self._substeps = 5 if geared else 2
+        self.world = (GearedMujoco if geared else Mujoco)(robot, step=self.STEP / self._substeps)
         self.world.set(start or State.of(robot, np.zeros(len(robot.joints))))
         self.noise = (
             np.random.default_rng(0).normal(size=(20_000, 3)) * [2.1e-5, 1.4e-5, 6.6e-5]
@@ -217,21 +229,18 @@ class ExternalRobot(Probe):
             else noise
         )
         self.torque, self.commands = np.zeros(len(robot.joints)), []
-        self.lock, self.steps, self.tamper, self.mocap_on = (
-            threading.Lock(),
-            0,
-            lambda message: message,
-            True,
-        )
-        self._epoch = None
+        self.motors, self.tamper = np.eye(len(robot.joints)), lambda message: message
+        self.lock, self.steps, self.mocap_on = threading.Lock(), 0, True
+        self._epoch, self._listeners, self._stepped_at = None, listeners, 0.0
+        self._counts = robot.with_wheels(np.full(len(robot.arm), 121027.0), 4096 / (2 * np.pi))
         self._states = self.node.create_publisher(JointState, topics.JOINT_STATES, 10)
         self._poses = self.node.create_publisher(PoseStamped, topics.MOCAP, topics.best_effort(10))
         self.node.create_subscription(Float64MultiArray, topics.COMMANDS, self._on_command, 10)
-        self.node.create_timer(self.STEP, self._catch_up)
+        self.node.create_timer(0.02 if lockstep else self.STEP, self._catch_up)
 
     def run(self, seconds):
         end = self.steps + seconds / self.STEP
-        wait_for(lambda: self.steps >= end, "the robot's time", 3 * seconds + 30)
+        wait_for(lambda: self.steps >= end, "the robot's time", 10 * seconds + 30)
 
     def read(self, what):
         with self.lock:
@@ -251,29 +260,29 @@ class ExternalRobot(Probe):
             self._states.publish(message)
 
     def _on_command(self, message):
+        if self._lockstep and self._epoch:
+            self._step()
         self.torque = np.array(message.data)
         self.commands.append((time.monotonic(), self.torque))
 
     def _catch_up(self):
+        if not self._epoch and self._states.get_subscription_count() < self._listeners:
+            return
         self._epoch = self._epoch or time.time()
-        for _ in range(min(round((time.time() - self._epoch) / self.STEP) - self.steps, 2)):
-            with self.lock:
-                self.world.step(self.torque, 2)
-                positions, (place, rotation) = (
-                    self.world.positions,
-                    self.world.pose(self.robot.base),
-                )
-            self.steps += 1
-            stamp = self._epoch + self.steps * self.STEP
-            counts = self.robot.with_wheels(
-                np.full(len(self.robot.arm), 121027.0), 4096 / (2 * np.pi)
-            )
-            self.publish_state(stamp, np.rint(positions * counts) / counts)
-            if self.steps % 2 and self.mocap_on:
-                x, y, yaw = self.noise[self.steps // 2 % len(self.noise)]
-                rotation = Rotation.from_euler("z", yaw).as_matrix() @ rotation
-                self._poses.publish(
-                    messages.pose_stamped(
-                        stamp + self.latency, place + np.array([x, y, 0]), rotation
-                    )
-                )
+        due = min(round((time.time() - self._epoch) / self.STEP) - self.steps, 2)
+        if self._lockstep:
+            due = time.monotonic() - self._stepped_at > self.PATIENCE
+        for _ in range(due):
+            self._step()
+
+    def _step(self):
+        with self.lock:
+            self.world.step(self.motors @ self.torque, self._substeps)
+            positions, (place, rotation) = self.world.positions, self.world.pose(self.robot.base)
+        self.steps, self._stepped_at = self.steps + 1, time.monotonic()
+        stamp = self._epoch + self.steps * self.STEP
+        if self.steps % 2 and self.mocap_on:
+            x, y, yaw = self.noise[self.steps // 2 % len(self.noise)]
+            place, rotation = place + np.array([x, y, 0]), about_z(yaw) @ rotation
+            self._poses.publish(messages.pose_stamped(stamp + self.latency, place, rotation))
+        self.publish_state(stamp, np.rint(positions * self._counts) / self._counts)

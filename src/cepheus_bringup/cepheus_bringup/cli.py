@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 COMMANDS = {
+    "check": "Test the wiring of a connected robot and its mocap, with small moves",
     "identify": "Run the identification experiment, record it and fit it",
     "fit": "Identify a robot from recordings",
     "excite": "Design an exciting trajectory",
@@ -24,7 +25,7 @@ COMMANDS = {
     "plan": "Plan a Cartesian or a reactionless motion",
     "energy": "Compare reactionless motion with the least energy",
 }
-_STACKS = ("identify", "control", "park", "hil")
+_STACKS = ("check", "identify", "control", "park", "hil")
 SINGLE_THREADED = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 """The matrices are small: BLAS threads would only compete with the other nodes."""
 

@@ -33,6 +33,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     values = {"state": str(mode), "law": controller.settings.law, "fault": controller.cause}
     values["refusal"] = refusal
     warnings = [f"Refused: {refusal}"] if refusal else []
+    if controller.will_probe or controller.probed:
+        values["probe"] = controller.probed.to_json() if controller.probed else "due"
     if state:
         values["momentum"] = _listed(state.momentum)
         values["time"] = f"{controller.time:.6f}"
@@ -85,7 +87,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
         warnings.insert(0, "Off: call controller/enable to start.")
     if mode == Mode.WAITING:
         warnings.insert(0, f"Waiting for {waiting_for}.")
-    return Status(Level.WARN if warnings else Level.OK, " ".join(warnings) or "Running.", values)
+    text = " ".join(warnings) or f"{mode.capitalize()}."
+    return Status(Level.WARN if warnings else Level.OK, text, values)
 
 
 def _listed(values: np.ndarray) -> str:

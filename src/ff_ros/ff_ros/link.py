@@ -32,7 +32,8 @@ class Patience:
 class ControllerLink:
     """Follows the controller's diagnostics, sends it references, and keeps up a heartbeat.
 
-    Once the heartbeat has begun, the controller brakes to a stop if it ends.
+    Once the heartbeat has begun, the controller brakes to a stop if it ends. A controller that is
+    to probe the robot first waits for it.
 
     Attributes:
         status: The values in the controller's latest diagnostics.
@@ -44,8 +45,8 @@ class ControllerLink:
         self._quiet: dict[str, Silence] = {}
         self._waiting = Silence(_TICK)
         self._heard: set[str] = set()
-        self._started = self._released = self._asked_for_enable = False
-        self._refusals = ""
+        self._started = self._beating = self._released = self._asked_for_enable = False
+        self._has_moved, self._refusals = False, ""
         self._disabling: Any = None
         self._heard_controller = self.expect(_CONTROLLER)
         self._heartbeat = node.create_publisher(Bool, topics.HEARTBEAT, 10)
@@ -54,6 +55,12 @@ class ControllerLink:
         self._enable = node.create_client(SetBool, topics.ENABLE)
         node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
         node.every(_TICK, self._on_tick)
+
+    @property
+    def probed(self) -> str:
+        """What the probe has found, as JSON; "" unless one has ended during this task."""
+        found = self.status.get("probe", "due")
+        return found if self._beating and found != "due" else ""
 
     def expect(self, topic: str) -> Callable[[], None]:
         """Require a steady flow on a topic. Call the returned function for each message."""
@@ -71,12 +78,12 @@ class ControllerLink:
         patience, state = self._patience, self.status.get("state")
         if state in ("stopping", "fault"):
             raise FreefloatError(f"The controller stopped: {self.status['fault']}")
+        for name, silence in self._quiet.items() if self._has_moved else ():
+            if silence.seconds > patience.data_timeout:
+                raise FreefloatError(f"No data from {name} for {patience.data_timeout:g} s.")
+        if (self._started and state != "running") or (self._has_moved and state == "off"):
+            raise FreefloatError("The controller was switched off.")
         if self._started:
-            for name, silence in self._quiet.items():
-                if silence.seconds > patience.data_timeout:
-                    raise FreefloatError(f"No data from {name} for {patience.data_timeout:g} s.")
-            if state != "running":
-                raise FreefloatError("The controller was switched off.")
             if self.status["refusals"] != self._refusals:
                 raise FreefloatError(f"The controller refused: {self.status['refusal']}")
             return True
@@ -93,9 +100,12 @@ class ControllerLink:
         self._refusals = self.status.get("refusals", "")
         publishers = (self._heartbeat, self._trajectories, self._wheels)
         matched = all(each.get_subscription_count() for each in publishers)
-        self._started = (
-            state == "running" and not silent and matched and self._enable.service_is_ready()
-        )
+        ready = not silent and matched and self._enable.service_is_ready()
+        self._started = ready and state == "running"
+        if not self._beating and (self._started or (ready and self.status.get("probe") == "due")):
+            self._beating = True
+            self._heartbeat.publish(Bool(data=True))
+        self._has_moved |= self._started or (self._beating and state == "probing")
         return self._started
 
     def send_trajectory(
@@ -117,7 +127,7 @@ class ControllerLink:
 
     def disable(self) -> bool:
         """Switch the torque off, if the task has begun. Call until it returns true."""
-        if self._started and self._disabling is None:
+        if self._beating and self._disabling is None:
             self._disabling = self._enable.call_async(SetBool.Request(data=False))
         gone = self._quiet[_CONTROLLER].seconds > self._patience.data_timeout
         return self._disabling is None or self._disabling.done() or gone
@@ -132,5 +142,5 @@ class ControllerLink:
     def _on_tick(self) -> None:
         for silence in (*self._quiet.values(), self._waiting):
             silence.tick()
-        if self._started and self._disabling is None:
+        if self._beating and self._disabling is None:
             self._heartbeat.publish(Bool(data=not self._released))

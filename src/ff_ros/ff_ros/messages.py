@@ -1,6 +1,7 @@
 """Between ROS messages and arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from time import time as wall_time
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ MOCAP_TYPES = {"PoseStamped": PoseStamped, "TransformStamped": TransformStamped}
 def seconds(stamp: Time | Duration) -> float:
     """A time or duration message in seconds."""
     return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def stamp_or_now(message: Any) -> float:
+    """A message's stamp [s], or the wall clock's time if its sender left that zero."""
+    return seconds(message.header.stamp) or wall_time()
 
 
 def stamp_at(time: float, kind: Any = Time) -> Any:

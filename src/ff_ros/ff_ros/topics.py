@@ -4,6 +4,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 JOINT_STATES = "joint_states"
 MOCAP = "mocap/pose"
+TIP_MOCAP = "mocap/tip_pose"
 COMMANDS = "effort_controller/commands"
 ROBOT_STATES = "robot_joint_states"
 ROBOT_COMMANDS = "robot_joint_commands"

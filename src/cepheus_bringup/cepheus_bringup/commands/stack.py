@@ -1,4 +1,4 @@
-"""`cepheus identify`, `control`, `park` and `hil`: each runs the stack of its name."""
+"""`cepheus check`, `identify`, `control`, `park` and `hil`: each runs the stack of its name."""
 
 from argparse import ArgumentParser, Namespace
 

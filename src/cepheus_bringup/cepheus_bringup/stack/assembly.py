@@ -10,7 +10,7 @@ from cepheus_bringup.stack import ros2_control
 from cepheus_bringup.stack.driver_map import DriverMap, locate_driver
 from cepheus_bringup.stack.options import StackOptions, pairs
 from cepheus_bringup.stack.processes import Process, Role, Stack
-from ff_common.settings import updated
+from cepheus_bringup.stack.simulated_plant import against_absent_friction, sim_changes
 from ff_dynamics import FreefloatError, Robot
 from ff_dynamics.description.loading import PRESETS
 from ff_sim import SimSettings
@@ -43,7 +43,8 @@ def assemble(
     }
     patience = {"sensor_timeout": options.sensor_timeout}
     real_motors = options.backend == "hardware" or bool(options.driver)
-    controller = {**controller, "sensor_timeout": 0.0 if task else options.sensor_timeout}
+    controller = {**against_absent_friction(robot, options), **controller}
+    controller["sensor_timeout"] = 0.0 if task else options.sensor_timeout
     controller["needs_watchdog"] = True
     if real_motors:
         controller["start_enabled"] = False
@@ -104,10 +105,7 @@ def reference_to(source: str) -> str:
 def _sim(
     executable: str, robot: Robot, options: StackOptions, parameters: dict[str, Any]
 ) -> Process:
-    changes = pairs(options.sim, "--sim")
-    if options.plant:  # A plant is another robot on the same table.
-        changes = {**robot.sections.get("sim", {}), **changes}
-    updated(SimSettings(), changes, "sim.")
+    changes = sim_changes(robot, options)
     wiring = {
         "robot": reference_to(options.plant or options.robot),
         "log_robot": False,

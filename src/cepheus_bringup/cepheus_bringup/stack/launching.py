@@ -33,7 +33,7 @@ def describe_launch(name: str) -> LaunchDescription:
     ]
 
     def start(context: LaunchContext) -> list[Any]:
-        for package in ("cepheus_bringup", "ff_dynamics"):
+        for package in ("cepheus_bringup", "ff_dynamics", "ff_identification"):
             logging.getLogger(package).handlers = launch.logging.get_logger("cepheus").handlers
             logging.getLogger(package).setLevel(logging.INFO)
         values = {key: text for key in known if (text := context.launch_configurations[key])}

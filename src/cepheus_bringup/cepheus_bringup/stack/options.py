@@ -24,7 +24,8 @@ class StackOptions(Common):
     sim: str = setting("", "Simulator settings, such as 'drag_time=0 start_deg=20,60'")
     pace: str = setting(
         "auto",
-        "Of backend sim; auto is lockstep for a task that ends",
+        "Lockstep is for backend sim, where auto uses it for a task that ends, and for an external "
+        "simulator that steps once for each command",
         choices=("auto", "realtime", "lockstep"),
     )
     hardware_plugin: str = setting(
@@ -49,8 +50,9 @@ class StackOptions(Common):
             raise FreefloatError(
                 f"--plant and --sim are for a simulator, not backend {self.backend}."
             )
-        if self.pace == "lockstep" and self.backend != "sim":
-            raise FreefloatError(f"Backend {self.backend} runs in real time, not in lockstep.")
+        if self.pace == "lockstep" and (self.ros2_control or self.driver):
+            through = "A driver" if self.driver else f"Backend {self.backend}"
+            raise FreefloatError(f"{through} runs in real time, not in lockstep.")
         if self.driver and (self.simulated or self.hardware_plugin != TOPIC_BASED_SYSTEM):
             raise FreefloatError(
                 "--driver needs backend external, or hardware with the default plugin."

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +10,10 @@ from cepheus_bringup.commands.flags import chosen, given
 from cepheus_bringup.stack.assembly import assemble, placed, reference_to
 from cepheus_bringup.stack.options import StackOptions
 from cepheus_bringup.stack.processes import Process, Role, Stack
+from cepheus_bringup.stack.simulated_plant import true_plant
 from ff_common.result_folder import choose_folder, create_folder
 from ff_common.settings import setting
+from ff_controllers.commissioning.report import ROBOT_FILE
 from ff_controllers.controller import check_settings
 from ff_controllers.parking import ParkSettings, check_parking
 from ff_controllers.settings import ControllerSettings, LawSettings
@@ -20,13 +22,14 @@ from ff_dynamics.description.mocap import MocapSettings
 from ff_identification import FitSettings
 from ff_identification.experiment.design import Designer
 from ff_identification.experiment.excitation import Excitation, ExcitationSettings
+from ff_identification.experiment.recorder import COMPLETE, fit_recording
 from ff_sim.hil.base_emulator import HilSettings
 from ff_sim.hil.carrier import Carrier
 from ff_sim.table.plant import GRAVITY
 
 logger = logging.getLogger(__name__)
 
-AS_BUILT = Path(__file__).parents[1] / "config" / "cepheus_as_built.urdf"
+AS_BUILT = Path(__file__).parents[1] / "config" / "cepheus_as_built.yaml"
 _ADRIFT = {
     "start_pose": (0.4, -0.3, 1.0),
     "start_velocity": (-0.02, 0.03),
@@ -39,6 +42,20 @@ class IdentifyOptions:
     """What `identify` takes besides the excitation's and the fit's settings."""
 
     trajectory: str = setting("", "The output of `cepheus excite`, to run in place of the default")
+    probe: bool = setting(True, "First test the wiring and measure the drives with small moves")
+
+
+def check(values: Mapping[str, Any]) -> Stack:
+    """The controller probes the robot, and closes no loop."""
+    options = chosen(StackOptions(), values)
+    robot = load_robot(options.robot)
+    out = choose_folder(options.out, "check", robot, ROBOT_FILE).resolve()
+    options = _with_rehearsal_plant(options)
+    files = {"out": str(out), "simulated": options.simulated}
+    controller = {"law": "pd", "check_goals": False, "kp": (), "kd": (), "probe": "only"}
+    return assemble(
+        robot, options, controller, Process("ff_controllers", "check", Role.TASK, files)
+    )
 
 
 def identify(values: Mapping[str, Any]) -> Stack:
@@ -47,31 +64,32 @@ def identify(values: Mapping[str, Any]) -> Stack:
     robot = load_robot(options.robot)
     momentum = chosen(FitSettings(), values).momentum
     settings = chosen(robot.settings("experiment", ExcitationSettings()), values)
-    trajectory = chosen(IdentifyOptions(), values).trajectory
+    trajectory, probe = astuple(chosen(IdentifyOptions(), values))
     Designer(robot, settings, momentum=() if len(robot.wheels) else momentum)
     if trajectory:
         Excitation.read(trajectory, robot, settings)
-    out = choose_folder(options.out, "identify", robot, "bag").resolve()
-    if options.simulated and options.robot == "cepheus" and not options.plant:
-        options = replace(options, plant=str(AS_BUILT))
-        logger.info(
-            "The simulated plant is 10 to 30 % off the prior, so there is something to find."
-        )
+    out = choose_folder(options.out, "identify", robot, "bag", COMPLETE).resolve()
+    options = _with_rehearsal_plant(options)
 
     def finish() -> None:
+        """The fit is made here, so that no node but the simulator is told of the plant."""
         from cepheus_bringup.reports.identification import write_report
 
-        if not (out / "result.json").exists():
-            raise FreefloatError("The experiment was stopped before its end.")
+        result = fit_recording(robot, out, chosen(FitSettings(), values))
+        if options.simulated:
+            result.compare_with(true_plant(robot, options))
+        result.save(out)
+        print(f"\n{result}\n", flush=True)
         write_report(out)
         print(f"Results are in {out}.", flush=True)
 
     experiment = given(FitSettings, values) | given(ExcitationSettings, values)
     experiment |= {"out": str(out), "trajectory": trajectory and str(Path(trajectory).resolve())}
-    experiment["simulated"] = options.simulated
+    experiment |= {"simulated": options.simulated, "fit": False}
     # From rest the momentum is known to be zero, so an occlusion cannot stop the run.
     controller = {"law": "computed_torque", "check_goals": False, "kp": (), "kd": ()}
     controller |= {"momentum_source": "mocap" if any(momentum) else "parameter", "momentum": ()}
+    controller["probe"] = "first" if probe else "no"
     task = Process("ff_identification", "experiment", Role.TASK, experiment)
     sim = {"start_momentum": momentum} if momentum else {}
     return assemble(robot, options, controller, task, sim=sim, finish=finish)
@@ -144,6 +162,13 @@ def hil(values: Mapping[str, Any]) -> Stack:
     return replace(stack, processes=rest + placed([node], options).processes)
 
 
+def _with_rehearsal_plant(options: StackOptions) -> StackOptions:
+    if not options.simulated or options.robot != "cepheus" or options.plant:
+        return options
+    logger.info("The simulated plant is geared, and its links are 10 to 30 % off the prior.")
+    return replace(options, plant=str(AS_BUILT))
+
+
 class Recipe(NamedTuple):
     """The settings that a stack takes, and how it is made from them."""
 
@@ -152,6 +177,7 @@ class Recipe(NamedTuple):
 
 
 STACKS = {
+    "check": Recipe((StackOptions,), check),
     "identify": Recipe((StackOptions, IdentifyOptions, ExcitationSettings, FitSettings), identify),
     "control": Recipe((StackOptions, ControllerSettings), control),
     "park": Recipe((StackOptions, ParkSettings), park),

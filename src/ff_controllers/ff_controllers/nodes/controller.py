@@ -4,7 +4,6 @@ import time
 from array import array
 from collections import deque
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -15,15 +14,14 @@ from std_srvs.srv import SetBool
 from ff_common.arrays import Array
 from ff_common.errors import Fault, FreefloatError
 from ff_common.settings import setting
-from ff_controllers.controller import Controller, Mode
-from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_controllers.controller import PROBE_CHOICES, Controller, Mode
 from ff_controllers.nodes import reference_messages
 from ff_controllers.nodes.reference_inbox import Inbox
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
-from ff_dynamics.description.mocap import MocapSettings, pose_numbers
-from ff_dynamics.motion.joint_feed import JointFeed
+from ff_dynamics.description.mocap import MocapSettings
 from ff_ros import messages, parameters, topics
+from ff_ros.mocap import subscribe_to_mocap
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
 from ff_ros.wrench import WrenchFeed
@@ -36,6 +34,9 @@ class Supervision:
     """What the node waits for, and for how long in wall time [s]."""
 
     needs_watchdog: bool = setting(False, "Start only once a watchdog reaches every listener")
+    probe: str = setting(
+        "no", "Probe the joints, once a task's heartbeat comes", choices=PROBE_CHOICES
+    )
     state_timeout: float = setting(0.2, "No new joint state for this long is a fault", 0.05, 60)
     heartbeat_timeout: float = setting(1.0, "Stop this long after a heartbeat ends", 0.1, 600)
     sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
@@ -49,12 +50,14 @@ class ControllerNode(StackNode):
     def __init__(self) -> None:
         super().__init__("controller")
         self._robot = robot = parameters.declare_robot(self)
-        self._timeouts = parameters.declare(self, Supervision())
+        self._supervision = parameters.declare(self, Supervision())
         mocap = parameters.declare(self, robot.settings("mocap", MocapSettings()), "mocap.")
         settings = parameters.declare(self, robot.settings("controller", ControllerSettings()))
-        self._controller = controller = Controller(robot, settings)
+        self._controller = controller = Controller(
+            robot, settings, mocap=mocap, probe=self._supervision.probe
+        )
         parameters.on_change(self, lambda: controller.settings, controller.configure)
-        self._joints, self._mocap = JointFeed(robot), MocapFeed(mocap)
+        self._joints = controller.joints
         self._quiet_states, self._unready = Silence(_TICK), Silence(_TICK)
         self._quiet_heartbeat: Silence | None = None
         self._compute_times: deque[float] = deque(maxlen=200)
@@ -68,9 +71,8 @@ class ControllerNode(StackNode):
         self._states = self.create_subscription(
             JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(4)
         )
-        if settings.momentum_source == "mocap":
-            kind = messages.MOCAP_TYPES[mocap.message_type]
-            self.create_subscription(kind, topics.MOCAP, self._on_mocap, topics.best_effort(10))
+        if settings.momentum_source == "mocap" or controller.will_probe:
+            subscribe_to_mocap(self, mocap, self._on_pose, depth=10)
         self._wrench = WrenchFeed(self, robot)
         self._inbox = Inbox(self, controller, self._report)
         for kind, topic, apply in reference_messages.REFERENCES:
@@ -90,27 +92,23 @@ class ControllerNode(StackNode):
 
     def _on_joint_state(self, message: JointState) -> None:
         started = time.perf_counter()
-        stamp = messages.seconds(message.header.stamp) or time.time()
+        stamp = messages.stamp_or_now(message)
         try:
             sample = self._joints.add(stamp, message.name, message.position, message.velocity)
         except Fault as fault:
             # Before it runs, a driver that is still starting may send anything.
-            if self._controller.loop:
+            if self._controller.gives_torque:
                 self._fault(str(fault))
             return
         if sample:
             self._controller.tip_wrench = self._wrench.in_world(self._controller.state)
-            period = self._joints.period if self._guarded else None
+            period = self._joints.period if self._guarded and self._attended else None
             self._send(self._controller.update(sample, period))
             self._quiet_states.end()
             self._compute_times.append(time.perf_counter() - started)
 
-    def _on_mocap(self, message: Any) -> None:
-        controller, stamp = self._controller, messages.seconds(message.header.stamp)
-        if controller.state:
-            moving = bool(np.abs(controller.state.base_rate).max() > 0.05)
-            if pose := self._mocap.add(stamp, pose_numbers(message), controller.time, moving):
-                controller.estimator.add_pose(pose)
+    def _on_pose(self, stamp: float, raw: Array) -> None:
+        self._controller.add_pose(stamp, raw[:3], raw[3:])
 
     def _on_stop_request(self, message: String) -> None:
         self._controller.stop(message.data or "A stop was asked for.")
@@ -121,12 +119,20 @@ class ControllerNode(StackNode):
     @property
     def _guarded(self) -> bool:
         """Discovery can take seconds: torque starts only once the zeros would reach as far."""
-        if self._controller.loop or not self._timeouts.needs_watchdog:
+        if self._controller.gives_torque or not self._supervision.needs_watchdog:
             return True
         return bool(self._watchdog_reach >= self._commands.get_subscription_count())
 
+    @property
+    def _attended(self) -> bool:
+        """A probe moves the robot unasked, so it waits for the task that wants it."""
+        beat = self._quiet_heartbeat
+        beating = beat is not None and beat.seconds < self._supervision.heartbeat_timeout
+        return beating or not self._controller.will_probe
+
     def _on_heartbeat(self, message: Bool) -> None:
-        watched = message.data and self._controller.mode == Mode.RUNNING
+        controller = self._controller
+        watched = message.data and (controller.mode == Mode.RUNNING or controller.will_probe)
         self._quiet_heartbeat = Silence(_TICK) if watched else None
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
@@ -138,14 +144,14 @@ class ControllerNode(StackNode):
         return response
 
     def _on_tick(self) -> None:
-        controller, timeouts = self._controller, self._timeouts
+        controller, timeouts = self._controller, self._supervision
         self._inbox.deliver()
         quiet = self._quiet_states.tick()
         if quiet > timeouts.state_timeout / 4 + (self._joints.period or 0.0) and controller.state:
             self._send_zero()  # A late state is no fault yet, but its torque must not be held.
         if quiet > timeouts.state_timeout:
             self._joints.restart()
-            if controller.loop:
+            if controller.gives_torque:
                 self._fault(f"joint_states are stale: none is newer than {quiet:.2f} s.")
         if self._quiet_heartbeat and self._quiet_heartbeat.tick() > timeouts.heartbeat_timeout:
             controller.stop("The heartbeat ended: its node died, or the link to it is cut.")
@@ -167,9 +173,9 @@ class ControllerNode(StackNode):
             return (
                 f"finite positions with advancing stamps on {topic}" if joints.names_seen else topic
             )
-        return (
-            f"poses on {self.resolve_topic_name(topics.MOCAP)}" if self._guarded else "the watchdog"
-        )
+        if not self._guarded:
+            return "the watchdog"
+        return f"poses on {self.resolve_topic_name(topics.MOCAP)}" if self._attended else "its task"
 
     def _report(self) -> None:
         controller, period = self._controller, self._joints.period
@@ -178,7 +184,7 @@ class ControllerNode(StackNode):
         level, text, values = status_of(controller, self._waiting_for(), self._inbox.refusal)
         values["joint_state_age"] = f"{self._quiet_states.seconds:.3f}"
         values["refusals"] = str(self._inbox.refusals)
-        values["mocap_dropped"] = str(self._mocap.dropped)
+        values["mocap_dropped"] = str(controller.poses.dropped)
         if period and self._compute_times:
             values["loop_rate"] = f"{1 / period:.1f}"
             values["compute_time_median"] = f"{np.median(self._compute_times):.6f}"

@@ -1,22 +1,21 @@
 """The park node: stops the wheels, brakes the base with its thrusters, and takes it to a pose."""
 
-import time
-from typing import Any
-
 import numpy as np
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
+from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.estimation.momentum import MomentumEstimator
 from ff_controllers.parking import Parking, ParkSettings, check_parking
 from ff_dynamics import State
-from ff_dynamics.description.mocap import MocapSettings, pose_numbers
+from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.description.thrusters import PAIRS, Thrusters
 from ff_dynamics.motion.joint_feed import JointFeed
 from ff_ros import messages, parameters, topics
 from ff_ros.link import ControllerLink, Patience
+from ff_ros.mocap import subscribe_to_mocap
 from ff_ros.running import StackNode, run
 
 _MOCAP_TIMEOUT = 0.5  # s
@@ -46,9 +45,9 @@ class ParkNode(StackNode):
         self._heard_joints = self._link.expect(topics.JOINT_STATES)
         self._heard_mocap = self._link.expect(topics.MOCAP)
         self._duty = self.create_publisher(Float64MultiArray, topics.THRUSTERS, 1)
-        kind, queue = messages.MOCAP_TYPES[mocap.message_type], topics.best_effort(20)
+        queue = topics.best_effort(20)
         self.create_subscription(JointState, topics.JOINT_STATES, self._on_joint_state, queue)
-        self.create_subscription(kind, topics.MOCAP, self._on_mocap, queue)
+        subscribe_to_mocap(self, mocap, self._on_pose, depth=20)
         self.every(0.05, self._on_tick)
 
     def on_stop(self) -> None:
@@ -66,15 +65,14 @@ class ParkNode(StackNode):
             self._began = self._away = self._next_cycle = self._now
             self._link.send_wheel_speeds(np.zeros(len(self._robot.wheels)))
 
-    def _on_mocap(self, message: Any) -> None:
+    def _on_pose(self, stamp: float, raw: Array) -> None:
         self._heard_mocap()
-        stamp = messages.seconds(message.header.stamp)
-        if self._now and (pose := self._mocap.add(stamp, pose_numbers(message), self._now)):
+        if self._now and (pose := self._mocap.add(stamp, raw, self._now)):
             self._estimator.add_pose(pose)
 
     def _on_joint_state(self, message: JointState) -> None:
         self._heard_joints()
-        stamp = messages.seconds(message.header.stamp) or time.time()
+        stamp = messages.stamp_or_now(message)
         if sample := self._joints.add(stamp, message.name, message.position, message.velocity):
             self._now, state = sample.time, self._estimator.update(sample)
             if self._began is not None and self._now >= self._next_cycle:

@@ -44,7 +44,7 @@ def follow_joint_trajectory(controller: Controller, message: JointTrajectory) ->
 
     controller.follow_joints(
         _times(controller, message),
-        table("positions", controller.joint_goal),
+        np.asarray(table("positions", controller.joint_goal)),
         table("velocities", 0.0),
         table("accelerations", 0.0),
     )

@@ -1,11 +1,21 @@
-"""Writes serialised messages to a standard rosbag2 folder with MCAP storage."""
+"""Writes serialised messages to a standard rosbag2 folder with MCAP storage, and fits it."""
 
+import logging
 from pathlib import Path
 
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import StoragePlugin, Writer
 
+from ff_common.errors import FreefloatError
+from ff_dynamics import Robot
+from ff_identification import FitSettings, fit, read_log
 from ff_identification.logs.bags import typestore
+from ff_identification.results.identification import Identification
+
+logger = logging.getLogger(__name__)
+
+COMPLETE = "experiment.json"
+"""Beside the bag of an experiment that ran to its end. It holds what the probe found."""
 
 
 class Recorder:
@@ -35,3 +45,14 @@ class Recorder:
         if self._writer and not self._closed:
             self._writer.close()
         self._closed = True
+
+
+def fit_recording(robot: Robot, folder: Path, settings: FitSettings) -> Identification:
+    """Fit the bag that an experiment has left in `folder`, as `cepheus fit` would."""
+    if not (folder / COMPLETE).exists():
+        raise FreefloatError("The experiment was stopped before its end.")
+    logger.info("Stopped. Fitting %s.", folder / "bag")
+    try:
+        return fit(robot, [read_log(folder / "bag", robot)], settings)
+    except FreefloatError as error:
+        raise FreefloatError(f"{error} The recording is in {folder / 'bag'}.") from None

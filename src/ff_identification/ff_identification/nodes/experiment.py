@@ -1,24 +1,26 @@
 """The experiment node: runs the excitation, records it, and fits the recording."""
 
+import json
 import struct
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
 
-from ff_common.errors import FreefloatError
 from ff_common.result_folder import choose_folder, create_folder
 from ff_common.settings import setting
 from ff_dynamics.description.mocap import MocapSettings
-from ff_identification import FitSettings, fit, read_log
+from ff_identification import FitSettings
 from ff_identification.experiment.design import Designer
 from ff_identification.experiment.excitation import Excitation, ExcitationSettings
-from ff_identification.experiment.recorder import Recorder
+from ff_identification.experiment.recorder import COMPLETE, Recorder, fit_recording
 from ff_identification.experiment.schedule import Schedule
 from ff_identification.logs.bags import typestore
-from ff_identification.results.summary import summary
 from ff_ros import messages, parameters, topics
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run
@@ -34,6 +36,7 @@ class Files:
     out: str = setting("", "Folder for the bag and the results; empty for a new one")
     trajectory: str = setting("", "A trajectory.csv from `cepheus excite`; empty for a default")
     simulated: bool = setting(False, "The robot is the sim node: keep its time, and say so")
+    fit: bool = setting(True, "Fit the recording; or leave that to whoever started this node")
 
 
 class ExperimentNode(StackNode):
@@ -57,6 +60,7 @@ class ExperimentNode(StackNode):
         typestore()  # Slow to build, so not left to the first message.
         self._recorder = Recorder(self._out / "bag")
         self._schedule: Schedule | None = None
+        self._recording, self._probed = False, ""
         self._positions: dict[str, float] = {}
         self._now = self._began = self._told = 0.0
         self._phase: str | None = None
@@ -64,27 +68,32 @@ class ExperimentNode(StackNode):
 
         self._patience = parameters.declare(self, Patience())
         self._link = ControllerLink(self, self._patience)
-        mocap = robot.settings("mocap", MocapSettings()).message_type
-        self._record(JointState, "sensor_msgs/msg/JointState", topics.JOINT_STATES)
-        self._record(messages.MOCAP_TYPES[mocap], f"geometry_msgs/msg/{mocap}", topics.MOCAP)
+        pose = messages.MOCAP_TYPES[robot.settings("mocap", MocapSettings()).message_type]
+        self._record(JointState, topics.JOINT_STATES, self._link.expect(topics.JOINT_STATES))
+        self._record(pose, topics.MOCAP, self._link.expect(topics.MOCAP))
+        self._record(pose, topics.TIP_MOCAP)
+        self._record(Float64MultiArray, topics.COMMANDS)
         self.every(_TICK, self._on_tick)
 
     def on_stop(self) -> None:
         self._recorder.close()
         self._link.disable()
-        if self._schedule and not self.finished:
+        if self._recording and not self.finished:
             self.get_logger().info(f"What was recorded is in {self._recorder.folder}.")
 
-    def _record(self, kind: type, type_name: str, topic: str) -> None:
-        name, heard = self.resolve_topic_name(topic), self._link.expect(topic)
+    def _record(self, kind: type, topic: str, heard: Callable[[], None] = lambda: None) -> None:
+        name = self.resolve_topic_name(topic)
+        type_name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
 
-        def on_message(data: bytes) -> None:
+        def on_message(data: bytes, info: Any) -> None:
             heard()
             if kind is JointState:
                 self._on_joint_state(data)
-            if self._schedule:
-                received = self._now if self._files.simulated else time.time()
-                self._recorder.write(name, type_name, round(received * 1e9), data)
+            if self._recording:
+                # A command has no stamp, so its receipt must not wait for this node's turn.
+                received = info["received_timestamp"] or time.time_ns()
+                received = round(self._now * 1e9) if self._files.simulated else received
+                self._recorder.write(name, type_name, received, data)
 
         self.create_subscription(kind, topic, on_message, topics.best_effort(_QUEUE), raw=True)
 
@@ -103,18 +112,33 @@ class ExperimentNode(StackNode):
             return
         if self._schedule and not self._phase:
             self._finish()
-        elif (
-            self._link.check()
-            and not self._schedule
-            and set(robot.arm_names) <= set(self._positions)
-        ):
+            return
+        if self._link.probed != self._probed and not self._schedule:
+            self._probed = self._link.probed
+            self._tell_of(json.loads(self._probed or "{}"))
+        running = self._link.check()
+        # A given momentum is that of the start, and drag takes some of it during the probe.
+        probing = self._link.status.get("state") == "probing" and any(self._fit_settings.momentum)
+        if (running or probing) and not self._recording:
             create_folder(self._out, robot)
+            self._recording = True
+        if running and not self._schedule and set(robot.arm_names) <= set(self._positions):
             start = np.array([self._positions[name] for name in robot.arm_names])
             start = np.clip(start, robot.lower[robot.arm], robot.upper[robot.arm])
             self._schedule = Schedule(robot, self._excitation, start)
             self._link.send_trajectory(robot.arm_names, *self._schedule.arm_points())
             self._began = self._now
             self._advance(self._schedule, 0.0)
+
+    def _tell_of(self, probed: dict[str, Any]) -> None:
+        for name, joint in probed.get("joints", {}).items():
+            if joint["inertia"]:
+                self.get_logger().info(
+                    f"'{name}' breaks away at {joint['breakaway']:g} N m, and has an inertia of "
+                    f"{joint['inertia']:g} kg m²."
+                )
+        for finding in probed.get("findings", ()):
+            self.get_logger().warning(f"{finding['problem']} {finding['fix']}")
 
     def _advance(self, schedule: Schedule, elapsed: float) -> None:
         phase = schedule.phase(elapsed)
@@ -131,17 +155,13 @@ class ExperimentNode(StackNode):
         self._recorder.close()
         if not self._link.disable():
             return  # Torque must be off before the fit keeps this node from its heartbeat.
-        self.get_logger().info(f"Stopped. Fitting {self._recorder.folder}.")
         self.finished = True
-        try:
-            result = fit(
-                self._robot, [read_log(self._recorder.folder, self._robot)], self._fit_settings
-            )
-        except FreefloatError as error:
-            raise FreefloatError(f"{error} The recording is in {self._recorder.folder}.") from None
-        result.simulated = self._files.simulated
-        result.save(self._out)
-        print(f"\n{summary(result.as_json())}\n", flush=True)
+        (self._out / COMPLETE).write_text(f'{{"probe": {self._probed or "null"}}}\n', "utf-8")
+        if self._files.fit:
+            result = fit_recording(self._robot, self._out, self._fit_settings)
+            result.simulated = self._files.simulated
+            result.save(self._out)
+            print(f"\n{result}\n", flush=True)
 
 
 def main() -> None:

@@ -1,0 +1,154 @@
+"""The probe's one kind of move: a push and a brake on one joint, and then a rest."""
+
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_controllers.commissioning.record import Record, off_drift
+from ff_dynamics import State
+
+T = TypeVar("T")
+Script = Generator[Array, None, T]
+"""Yields the torque of all joints for each new sample, and returns what it has found."""
+
+REST = 0.08  # s after a move
+_LISTEN = 0.35  # s
+_RATE_WINDOW = 0.045  # s
+_CALM = 0.07  # rad/s
+_STILL = 4e-5  # rad that a stuck joint may creep
+_SCALES = {"wheel": 8.0, "prismatic": 0.2}
+
+
+class Move(NamedTuple):
+    """A move and its effect on all encoders, over and above the rates that they had before.
+
+    Attributes:
+        push: The torque [N m], with its sign.
+        start, turn, end: When the push began, when the brake began, and when it ended [s].
+        early: How far each joint had come at the end of the push [rad], shape (n,).
+        peak: How far each came at most, without sign [rad], shape (n,).
+        stirred: Whether each encoder's reading changed at all, shape (n,).
+    """
+
+    push: float
+    start: float
+    turn: float
+    end: float
+    early: Array
+    peak: Array
+    stirred: Array
+
+
+class Bench:
+    """Makes moves with torques that are fixed beforehand. The encoders can only cut one short.
+
+    Attributes:
+        scale: Each joint's moves against those of a turning arm joint, shape (n,). Wheels go
+            further, as their encoders are coarse; sliding joints count in metres.
+        mobility: H⁻¹ of the model at the start [1/(kg m²)], shape (n, n).
+        state: The newest estimate.
+        trusted: Whether each joint has been seen to follow its torque, shape (n,).
+        coupled_as_modelled: False once a joint has swung its neighbour the unexpected way.
+        noise: Of each encoder [rad], shape (n,).
+        base_noise: Of the base's attitude [rad], as `Record.base_jolt` measures it.
+    """
+
+    def __init__(self, state: State, period: float, torque_limit: Array, rate_limit: Array) -> None:
+        self.robot = robot = state.robot
+        self.start, self.period = state.configuration, period
+        self.torque_limit, self.rate_limit = torque_limit, rate_limit
+        self.record = Record()
+        self.scale = np.array([_SCALES.get(joint.kind, 1.0) for joint in robot.joints])
+        self.scale[robot.wheels] = _SCALES["wheel"]
+        self.mobility = np.linalg.inv(self.start.inertia)
+        self.state, self.trusted = state, np.zeros(len(robot.joints), bool)
+        self._bias, self.noise = np.zeros((2, len(robot.joints)))
+        self.base_noise, self.coupled_as_modelled = 0.0, True
+
+    def listen(self) -> Script[None]:
+        """Measure the sensors' noise."""
+        start = self.record.now
+        while self.record.now - start < max(_LISTEN, 15 * self.period):
+            self.steady(0.0)
+            yield self._bias
+        self.noise = off_drift(*self.record.joints(start), degree=5).std(axis=0)
+        self.base_noise = self.record.base_jolt(start) or 0.0
+
+    def steady(self, duration: float) -> None:
+        """Fix the torque that underlies the next two moves, whose pushes last `duration` [s].
+
+        It holds the arm against the base's spin, by the model. It also takes most of the drift out
+        of the trusted joints, which without friction would coast on. Being constant, it drops out
+        of the difference between a move out and one back, and cannot rattle in a gear's play.
+        """
+        robot, horizon = self.robot, 4 * duration + 2 * REST
+        self._bias = robot.with_wheels(self.state.holding_torque)
+        free = robot.arm[(self.trusted & self.stirred(self.record.now - REST / 2))[robot.arm]]
+        if len(free):
+            away = self.record.positions[-1] - self.start.positions
+            wanted = -(self.rates() + 0.3 * away / horizon) / horizon
+            mobility = np.linalg.inv(self.state.configuration.inertia)[np.ix_(free, free)]
+            if not self.coupled_as_modelled:
+                mobility = len(free) * np.diag(np.diag(mobility))
+            self._bias[free] += np.linalg.solve(mobility, wanted[free])
+
+    def settle(self) -> Script[None]:
+        """Wait a little while the arm drifts, as a move may feed on what the last one left."""
+        for _ in range(8):
+            if (np.abs(self.rates()) < _CALM * self.scale)[self.robot.arm].all():
+                return
+            self.steady(0.05)
+            end = self.record.now + 0.3
+            while self.record.now < end:
+                yield self._bias
+
+    def move(
+        self, joint: int, push: float, brake: float, duration: float, far: float = 0.03
+    ) -> Script[Move]:
+        """Give `push` [N m] for `duration` [s] or until a joint is `far` [rad]; `brake` as long."""
+        record, start = self.record, self.record.now
+        origin, rates = record.positions[-1], self.rates()
+        unit = np.eye(len(origin))[joint]
+        while (elapsed := record.now - start) < duration - self.period / 2:
+            gone = record.positions[-1] - origin - rates * elapsed
+            if (np.abs(gone) > far * self.scale).any():
+                break
+            yield self._bias + push * unit
+        turn = record.now
+        while record.now - turn < turn - start - self.period / 2:
+            yield self._bias + brake * unit
+        end = record.now
+        rest = max(REST, 8 * self.period)
+        while record.now - end < (rest if self.stirred(start).any() else 0.02):
+            yield self._bias
+        times, positions = record.joints(start)
+        gone = positions - origin - np.outer(times, rates)
+        arrived = min(np.searchsorted(times, turn - start + 1.5 * self.period), len(times) - 1)
+        peak = np.abs(gone).max(axis=0)
+        return Move(push, start, turn, end, gone[arrived], peak, self.stirred(start))
+
+    def rates(self) -> Array:
+        """The joints' mean rates over the last moments [rad/s], shape (n,)."""
+        times, positions = self.record.joints(self.record.now - max(_RATE_WINDOW, 3 * self.period))
+        if len(times) < 2:
+            return np.zeros(len(self.scale))
+        return np.polyfit(times, positions, 1)[0]
+
+    def stirred(self, since: float) -> Array:
+        """Whether each encoder has moved since a time [s], shape (n,)."""
+        return np.ptp(self.record.joints(since)[1], axis=0) > self.stillness
+
+    @property
+    def stillness(self) -> Array:
+        """The range of readings within which a joint counts as still [rad], shape (n,)."""
+        return _STILL * self.scale + 8 * self.noise
+
+    def roomier_way(self, shape: Array) -> tuple[float, float]:
+        """The sign with which a motion `shape`, (n,), has most room, and how many times it fits."""
+        here, size = self.record.positions[-1], np.maximum(np.abs(shape), 1e-9)
+        up, down = (self.robot.upper - here) / size, (here - self.robot.lower) / size
+        matters = np.abs(shape / self.scale) > 0.1 * np.abs(shape / self.scale).max()
+        rooms = {way: np.where(way * shape > 0, up, down)[matters].min() for way in (1.0, -1.0)}
+        return max(rooms.items(), key=lambda item: item[1])

@@ -1,0 +1,135 @@
+"""The first pass: push a joint ever harder, until something moves by a fraction of a degree."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_controllers.commissioning.bench import Bench, Move, Script
+
+_PUSH_TIME = 0.06  # s
+_FAINT = 1e-4  # rad by which the first push would move the model
+_CLEAR = 0.004  # rad that show a joint's sign
+_ENOUGH = 0.015  # rad: no push grows once any joint goes so far
+_SAFE = 0.035  # rad that one step up in torque may add to the model's move
+_BLIND = 0.1  # rad by which the model may move while no sensor would show it
+_GEAR_FRICTION = 0.25  # N m that may always be tried, up to a tenth of the URDF's effort
+
+
+@dataclass
+class Nudge:
+    """What pushing one motor did.
+
+    Attributes:
+        joint: Its index.
+        duration: Of each push [s].
+        torque: The largest push [N m].
+        response: Of each encoder to that push, without drift [rad], shape (n,).
+        doubt: The uncertainty of that [rad], shape (n,).
+        shook_base: Whether the base reacted to it.
+        bound: What kept the push from growing, if anything: "limit", "blind" or "ceiling".
+        tried: Each torque [N m], and whether the joint's own encoder stirred under it.
+    """
+
+    joint: int
+    duration: float
+    torque: float
+    response: Array
+    doubt: Array
+    shook_base: bool = False
+    bound: str = ""
+    tried: dict[float, bool] = field(default_factory=dict)
+
+    @property
+    def bracket(self) -> tuple[float, float]:
+        """The largest torque under which the joint stuck, or 0; and the next larger one tried."""
+        stuck = max((torque for torque, stirred in self.tried.items() if not stirred), default=0.0)
+        return stuck, min((torque for torque in self.tried if torque > stuck), default=stuck)
+
+    @property
+    def inertia(self) -> float:
+        """Roughly what so small a move met [kg m²]: inside a gear's play, the rotor alone."""
+        excess = self.torque - self.bracket[0]
+        return float(excess * self.duration**2 / (2 * self.response[self.joint]))
+
+    @property
+    def seen(self) -> Array:
+        """Whether each encoder responded, shape (n,)."""
+        return np.abs(self.response) > 3 * self.doubt
+
+
+def nudge(bench: Bench, joint: int) -> Script[Nudge]:
+    """Every push is braked by as much, so even a joint that no sensor sees cannot run away."""
+    scale, inertia = bench.scale[joint], 1 / bench.mobility[joint, joint]
+    limit = max(bench.torque_limit[joint], 1e-12)
+    duration = max(_PUSH_TIME, 8 * bench.period, math.sqrt(16 * inertia * _CLEAR * scale / limit))
+    duration = min(duration, 0.5)
+    per_rad = 2 * inertia * scale / duration**2
+    drifting = bench.stirred(bench.record.now - 0.05)[joint]
+    found = Nudge(joint, duration, 0.0, np.zeros(len(bench.scale)), bench.stillness)
+    wanted, way = per_rad * (2 * _CLEAR if drifting else _FAINT), 1.0
+    while True:
+        ceiling, bound = _ceiling(bench, joint, per_rad, alive=any(found.tried.values()))
+        if found.torque >= ceiling:
+            found.bound = bound
+            return found
+        found.torque = min(wanted, ceiling)
+        if not any(found.tried.values()):
+            way, _ = bench.roomier_way(np.eye(len(bench.scale))[joint])
+        size = yield from _try(bench, joint, found, way, last=wanted >= ceiling)
+        while (ends := found.bracket)[1] > 1.1 * ends[0] > 0:
+            middle = math.sqrt(ends[0] * ends[1])
+            bench.steady(duration)
+            move = yield from bench.move(joint, way * middle, -way * middle, duration)
+            found.tried[middle] = move.stirred[joint]
+        clear = found.seen[joint] and abs(found.response[joint]) > _CLEAR * scale
+        unseen = found.shook_base and not any(found.tried.values())
+        if clear or unseen or size > _ENOUGH:
+            bench.trusted[joint] = found.seen[joint] and found.response[joint] > 0
+            swung = found.seen & (np.abs(found.response) > 0.2 * abs(found.response[joint]))
+            contrary = swung & (found.response * bench.mobility[joint] < 0)
+            bench.coupled_as_modelled &= not contrary[bench.robot.arm].any()
+            return found
+        growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
+        wanted = found.torque * np.clip(1.5 * _ENOUGH / max(size, 1e-9), 1.15, growth)
+
+
+def _try(bench: Bench, joint: int, found: Nudge, way: float, last: bool) -> Script[float]:
+    """Push one way and, if that did something, back. Returns the size of the response [rad]."""
+    push = way * found.torque
+    bench.steady(found.duration)
+    out = yield from bench.move(joint, push, -push, found.duration)
+    found.tried[found.torque] = out.stirred[joint]
+    shook = _shook_base(bench, joint, out)
+    if not (last or shook or (out.peak > _CLEAR * bench.scale + bench.stillness).any()):
+        return float(np.abs(out.early / bench.scale).max())
+    back = yield from bench.move(joint, -push, push, found.duration)
+    found.tried[found.torque] |= back.stirred[joint]
+    found.response = way * (out.early - back.early) / 2
+    found.doubt = bench.stillness / 2 + 0.1 * np.abs(out.early + back.early)
+    found.shook_base = shook and _shook_base(bench, joint, back)
+    return float(np.abs(found.response / bench.scale).max())
+
+
+def _shook_base(bench: Bench, joint: int, move: Move) -> bool:
+    jolt = bench.record.base_jolt(move.start - 0.1) or 0.0
+    return jolt > max(2.5 * bench.base_noise, 0.001 * _reaction(bench, joint))
+
+
+def _reaction(bench: Bench, joint: int) -> float:
+    """The base's turn [rad] for a unit of the joint's scale, by the model."""
+    return float(np.linalg.norm(bench.start.velocity_map[3:6, joint]) * bench.scale[joint])
+
+
+def _ceiling(bench: Bench, joint: int, per_rad: float, alive: bool) -> tuple[float, str]:
+    """The largest push, and why. It is lower while the joint could move without a sign."""
+    robot = bench.robot
+    blind = max(_BLIND * per_rad, min(_GEAR_FRICTION, 0.1 * robot.effort_limit[joint]))
+    blind += 2 * robot.coulomb_friction[joint]
+    watched = (
+        bench.record.base_jolt(bench.record.now - 0.6) is not None
+        and _BLIND * _reaction(bench, joint) > 15 * bench.base_noise
+    )
+    own = (10 * blind, "ceiling") if alive or watched else (blind, "blind")
+    return min(own, (bench.torque_limit[joint], "limit"))

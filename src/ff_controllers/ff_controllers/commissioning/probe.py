@@ -1,0 +1,117 @@
+"""The probe: first the wiring of all joints, then their inertias, then the mocap."""
+
+import logging
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_common.errors import Fault
+from ff_controllers.commissioning.bench import Bench, Script
+from ff_controllers.commissioning.findings import JointResult, ProbeResult, rounded
+from ff_controllers.commissioning.nudging import Nudge, nudge
+from ff_controllers.commissioning.reaction import judge_mocap
+from ff_controllers.commissioning.swinging import Swing, swing
+from ff_controllers.commissioning.wiring import wiring_findings
+from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_controllers.safety.monitor import Monitor
+from ff_dynamics import State
+from ff_dynamics.description.mocap import MocapSettings
+
+logger = logging.getLogger(__name__)
+
+_NUDGE_ROOM = 0.03  # rad
+_TRAVEL = 1.0  # rad from its start, beyond which a drifting arm joint ends the probe
+
+
+class Probe:
+    """Gives a torque for each sample, until it has a `result`.
+
+    No joint moves by more than a degree or two until the wiring of all is known to be right.
+    """
+
+    def __init__(
+        self,
+        time: float,
+        state: State,
+        period: float,
+        limits: tuple[Array, Array],
+        mocap: MocapSettings,
+    ) -> None:
+        self.result: ProbeResult | None = None
+        self._mocap, self._poses = mocap, MocapFeed(mocap)
+        self._bench = Bench(state, period, *limits)
+        # A first nudge goes the wrong way if its motor is reversed, also from right at a limit.
+        here, robot = state.positions, state.robot
+        outward = np.where(robot.upper - here < here - robot.lower, _NUDGE_ROOM, -_NUDGE_ROOM)
+        self._monitor = Monitor(robot, time, here + outward)
+        self._script = self._run()
+
+    def add_pose(self, stamp: float, raw: Array, now: float) -> None:
+        """Take what `MocapFeed.add` takes. Only the attitude must be plausible, not the scale."""
+        record = self._bench.record
+        record.frames += 1
+        pose = self._poses.add(stamp, np.append(np.zeros(3), raw[3:]), now)
+        whole = self._mocap.base_pose(raw)
+        if pose and whole and not (record.poses and pose.time <= record.poses[-1].time):
+            record.poses.append(pose._replace(position=whole[0]))
+
+    def torque(self, time: float, state: State) -> Array:
+        """The torque [N m] at a new sample, shape (n,). Raises a `Fault` beyond a limit."""
+        bench, robot = self._bench, state.robot
+        bench.state = state
+        bench.record.times.append(time)
+        bench.record.positions.append(state.positions)
+        self._monitor.check_limits(time, state, bench.rate_limit)
+        travel = np.abs(state.positions - bench.start.positions)[robot.arm]
+        for joint in robot.arm[travel > _TRAVEL]:
+            raise Fault(
+                f"'{robot.joint_names[joint]}' drifted by {_TRAVEL:g} rad during the probe. Start "
+                "with the arm at rest, on a base that spins more slowly."
+            )
+        try:
+            return np.clip(next(self._script), -bench.torque_limit, bench.torque_limit)
+        except StopIteration as end:
+            self.result = end.value
+            return np.zeros(len(robot.joints))
+
+    def _run(self) -> Script[ProbeResult]:
+        bench, names = self._bench, self._bench.robot.joint_names
+        yield from bench.listen()
+        nudges = []
+        for joint, name in enumerate(names):
+            logger.info("Probing the wiring of '%s'.", name)
+            nudges.append((yield from nudge(bench, joint)))
+        if findings := wiring_findings(bench, nudges):
+            signs = [np.sign(each.response[i]) * each.seen[i] for i, each in enumerate(nudges)]
+            joints = [JointResult(int(sign)) for sign in signs]
+            return ProbeResult(dict(zip(names, joints, strict=True)), findings=findings)
+        swings, bench.trusted[:] = {}, True
+        geared = any(
+            each.bracket[0] or each.inertia * bench.mobility[each.joint, each.joint] < 0.3
+            for each in nudges
+            if each.joint in bench.robot.arm
+        )
+        for joint in (*bench.robot.wheels, *bench.robot.arm):  # The wheels, while the arm is quiet.
+            logger.info("Probing the inertia of '%s'.", names[joint])
+            swings[joint] = yield from swing(bench, joint, nudges[joint])
+        yield np.zeros(len(names))  # No torque may be held while the rest is worked out.
+        joints = [self._measured(each, swings[each.joint], geared) for each in nudges]
+        findings, figures, confirmed = judge_mocap(bench, swings, geared, self._mocap)
+        figures = {name: rounded(value) for name, value in figures.items()}
+        return ProbeResult(dict(zip(names, joints, strict=True)), figures, findings, [*confirmed])
+
+    def _measured(self, nudge: Nudge, swing: Swing, geared: bool) -> JointResult:
+        bench, joint = self._bench, nudge.joint
+        if not 0 < swing.inertia < np.inf:
+            raise Fault(f"'{bench.robot.joint_names[joint]}' moves erratically under its torque.")
+        # A push that moves a free joint too little to be seen is no sign of friction.
+        smallest = max(bench.stillness[joint], bench.record.resolution(joint))
+        unseen = min(swing.inertia, nudge.inertia) * smallest / nudge.duration**2
+        stuck, moved = nudge.bracket
+        breakaway = (stuck + moved) / 2 - unseen if stuck > 2 * unseen else 0.0
+        # Inertia that an error in the links would explain is not put down to the rotor. Nor is that
+        # of a heavy joint with little friction, whose swings are lost in its neighbours' play.
+        rotor, share = bench.robot.drives[joint].armature, swing.inertia / swing.modelled
+        if (breakaway or not geared) and (share > 1.6 or share < 0.5 < rotor / swing.modelled):
+            rotor = np.clip(rotor + swing.inertia - swing.modelled, 0.0, 1.3 * nudge.inertia)
+        return JointResult(1, *map(rounded, (breakaway, swing.inertia, swing.modelled, rotor)))

@@ -1,0 +1,63 @@
+"""From each motor's effect on each encoder to what is wired wrongly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ff_controllers.commissioning.bench import Bench
+from ff_controllers.commissioning.findings import Finding
+from ff_controllers.commissioning.nudging import Nudge
+
+_SIGN_FIX = (
+    "Turn the joint by hand. If it counts up about the URDF's axis, reverse the motor's torque in "
+    "the driver; if not, reverse the encoder."
+)
+_STUCK_FIXES = {
+    "limit": "Raise its torque limit. If that is ample, check the motor's power, cable and brake.",
+    "ceiling": "Check the motor's power, cable and brake. If its friction is really so high, "
+    "declare coulomb_friction under drives in the robot file.",
+    "blind": "No more is tried, as mocap could not show the joint moving if its encoder were dead. "
+    "Check motor and encoder, or declare coulomb_friction under drives in the robot file.",
+}
+
+
+def wiring_findings(bench: Bench, nudges: Sequence[Nudge]) -> list[Finding]:
+    """At most one finding for each joint."""
+    names, findings = bench.robot.joint_names, []
+    seen = np.array([nudge.seen for nudge in nudges])
+    for motor, encoder in enumerate(_encoder_of_each_motor(bench, nudges)):
+        name, nudge = names[motor], nudges[motor]
+        if encoder != motor and seen[motor, encoder] and seen[:, motor].any():
+            problem = f"'{name}' is swapped: its torque moves the encoder of '{names[encoder]}'."
+            fix = "Exchange the cables, or the order of commands: it is that of the URDF's joints."
+            findings.append(Finding("swapped", name, problem, fix))
+        elif seen[motor, motor]:
+            if nudge.response[motor] < 0:
+                problem = f"'{name}' is reversed: a positive torque makes its encoder count down."
+                findings.append(Finding("reversed", name, problem, _SIGN_FIX))
+        elif nudge.shook_base or not nudge.bound:
+            witness = "the base reacts" if nudge.shook_base else "other joints move"
+            problem = f"'{name}' has a dead encoder: {witness} under its torque, but it stands."
+            fix = "Check the encoder's cable, and that the driver publishes its counts."
+            findings.append(Finding("dead_encoder", name, problem, fix))
+        else:
+            what = "its torque limit of " * (nudge.bound == "limit") + f"{nudge.torque:.3g} N m"
+            problem = f"'{name}' does not move under {what}: a dead motor, or more friction."
+            findings.append(Finding("dead_motor", name, problem, _STUCK_FIXES[nudge.bound]))
+    return findings
+
+
+def _encoder_of_each_motor(bench: Bench, nudges: Sequence[Nudge]) -> list[int]:
+    """The pairing with the largest product of responses.
+
+    A free joint may well swing further than the neighbour that is pushed. But H⁻¹ is positive
+    definite, so no other product of one entry from each row and column exceeds its diagonal's.
+    Doubt counts in favour of the wiring as it is described.
+    """
+    count = len(nudges)
+    resolution = np.array([bench.record.resolution(joint) for joint in range(count)])
+    doubt = np.array([nudge.doubt for nudge in nudges]) + np.minimum(resolution, 0.002)
+    sizes = np.abs([nudge.response for nudge in nudges])
+    sizes = np.where(np.eye(count), sizes + doubt, np.maximum(sizes - doubt, 1e-12))
+    return linear_sum_assignment(np.log(sizes), maximize=True)[1].tolist()

@@ -1,0 +1,92 @@
+"""The controller's probe against MuJoCo, through wiring that may be wrong. Without ROS."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ff_controllers.controller import Controller
+from ff_controllers.settings import ControllerSettings
+from ff_dynamics import Configuration, Drive, State
+from geared import GearedMujoco
+
+STEP = 0.005
+
+
+def bare(robot):
+    """The robot as a URDF alone would describe it."""
+    return robot.with_drives(dict.fromkeys(robot.joint_names, Drive()))
+
+
+@dataclass
+class Wiring:
+    """What lies between commands and motors, encoders and readings, and base and mocap.
+
+    The first two are matrices. `mocap` maps (time, position, rotation) to a pose, or to None.
+    """
+
+    motors: object = None
+    encoders: object = None
+    mocap: object = field(default=lambda time, position, rotation: (position, rotation))
+
+
+class ProbeRun:
+    """Positions only at 200 Hz, commands one or two samples late, and noisy poses at 100 Hz.
+
+    It runs until the probe has ended, and keeps the true motion and the commands.
+    """
+
+    def __init__(
+        self, prior, plant, wiring=None, seed=0, start=None, spin=0.0, counts=121027.0, **settings
+    ):
+        count, self._wiring = len(plant.joints), wiring or Wiring()
+        self._motors, self._encoders = (
+            np.eye(count) if each is None else np.array(each, float)
+            for each in (self._wiring.motors, self._wiring.encoders)
+        )
+        self._rng, self.world = np.random.default_rng(seed), GearedMujoco(plant, step=1e-3)
+        self._counts = plant.with_wheels(np.full(len(plant.arm), counts), 4096 / (2 * np.pi))
+        self.start = plant.with_wheels(
+            np.zeros(len(plant.arm)) if start is None else np.array(start)
+        )
+        momentum = spin * Configuration(plant, self.start).locked_inertia[-1]
+        self.world.set(State.of(plant, self.start, momentum=momentum))
+        settings = ControllerSettings(**{"check_goals": False, "law": "pd", **settings})
+        self.controller = Controller(prior, settings, probe="first")
+        self.torques, self.positions, self.rates = [np.zeros(count)] * 3, [], []
+        while self.controller.will_probe and self.controller.mode != "fault":
+            self.step()
+            assert self.time < 20 * count
+        self.result = self.controller.probed
+
+    @property
+    def time(self):
+        return len(self.positions) * STEP
+
+    @property
+    def travel_deg(self):
+        """How far the joint of the arm that went furthest got from its start."""
+        away = np.abs(np.array(self.positions) - self.start)
+        return np.degrees(away[:, self.world.robot.arm].max())
+
+    @property
+    def found(self):
+        assert self.result, self.controller.cause
+        return {(finding.kind, finding.subject) for finding in self.result.findings}
+
+    def step(self):
+        world, rng = self.world, self._rng
+        world.step(self._motors @ self.torques[-2 - rng.integers(2)], 5)
+        self.positions.append(world.positions)
+        self.rates.append(world.rates)
+        if len(self.positions) % 2:
+            position, rotation = world.pose(world.robot.base)
+            noise = Rotation.from_rotvec(rng.normal(size=3) * 6.6e-5).as_matrix()
+            pose = self._wiring.mocap(
+                self.time, position + rng.normal(size=3) * 2e-5, noise @ rotation
+            )
+            if pose:
+                quaternion = Rotation.from_matrix(pose[1]).as_quat()
+                self.controller.add_pose(self.time + 0.008, pose[0], quaternion)
+        readings = np.rint(self._encoders @ world.positions * self._counts) / self._counts
+        self.torques.append(self.controller.step(self.time, readings))
