@@ -3,14 +3,24 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import pinocchio as pin
 
 from ff_controllers.controller import Controller
 from ff_controllers.settings import ControllerSettings
 from ff_dynamics import Configuration, Drive, State
+from ff_dynamics.mechanics.rotations import to_quaternion
 from geared import GearedMujoco
 
 STEP = 0.005
+_Y_UP, _MIRROR = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]), np.diag([1.0, -1, 1])
+MOCAP_FAULTS = {
+    "y up": lambda _, place, turn: (_Y_UP @ place, _Y_UP @ turn @ _Y_UP.T),
+    "mirrored": lambda _, place, turn: (_MIRROR @ place, _MIRROR @ turn @ _MIRROR),
+    "millimetres": lambda _, place, turn: (1000 * place, turn),
+    "slow": lambda time, *pose: pose if round(time / STEP) % 20 == 1 else None,
+    "frozen": lambda *_: (np.zeros(3), np.eye(3)),
+    "absent": lambda *_: None,
+}
 
 
 def bare(robot):
@@ -33,11 +43,20 @@ class Wiring:
 class ProbeRun:
     """Positions only at 200 Hz, commands one or two samples late, and noisy poses at 100 Hz.
 
-    It runs until the probe has ended, and keeps the true motion and the commands.
+    It runs until the probe has ended, or for `seconds`, and keeps the true motion and the commands.
     """
 
     def __init__(
-        self, prior, plant, wiring=None, seed=0, start=None, spin=0.0, counts=121027.0, **settings
+        self,
+        prior,
+        plant,
+        wiring=None,
+        seed=0,
+        start=None,
+        spin=0.0,
+        counts=121027.0,
+        seconds=np.inf,
+        **settings,
     ):
         count, self._wiring = len(plant.joints), wiring or Wiring()
         self._motors, self._encoders = (
@@ -54,7 +73,9 @@ class ProbeRun:
         settings = ControllerSettings(**{"check_goals": False, "law": "pd", **settings})
         self.controller = Controller(prior, settings, probe="first")
         self.torques, self.positions, self.rates = [np.zeros(count)] * 3, [], []
-        while self.controller.will_probe and self.controller.mode != "fault":
+        while (
+            self.controller.will_probe and self.controller.mode != "fault" and self.time < seconds
+        ):
             self.step()
             assert self.time < 20 * count
         self.result = self.controller.probed
@@ -74,6 +95,13 @@ class ProbeRun:
         assert self.result, self.controller.cause
         return {(finding.kind, finding.subject) for finding in self.result.findings}
 
+    def run(self, seconds):
+        """Go on. Returns the torques that were commanded."""
+        first = len(self.torques)
+        for _ in range(round(seconds / STEP)):
+            self.step()
+        return np.array(self.torques[first:])
+
     def step(self):
         world, rng = self.world, self._rng
         world.step(self._motors @ self.torques[-2 - rng.integers(2)], 5)
@@ -81,12 +109,12 @@ class ProbeRun:
         self.rates.append(world.rates)
         if len(self.positions) % 2:
             position, rotation = world.pose(world.robot.base)
-            noise = Rotation.from_rotvec(rng.normal(size=3) * 6.6e-5).as_matrix()
+            noise = pin.exp3(rng.normal(size=3) * 6.6e-5)
             pose = self._wiring.mocap(
                 self.time, position + rng.normal(size=3) * 2e-5, noise @ rotation
             )
             if pose:
-                quaternion = Rotation.from_matrix(pose[1]).as_quat()
+                quaternion = to_quaternion(pose[1])
                 self.controller.add_pose(self.time + 0.008, pose[0], quaternion)
         readings = np.rint(self._encoders @ world.positions * self._counts) / self._counts
         self.torques.append(self.controller.step(self.time, readings))

@@ -18,7 +18,7 @@ _LISTEN = 0.35  # s
 _RATE_WINDOW = 0.045  # s
 _CALM = 0.07  # rad/s
 _STILL = 4e-5  # rad that a stuck joint may creep
-_SCALES = {"wheel": 8.0, "prismatic": 0.2}
+_SCALES = {"wheel": 10.0, "prismatic": 0.2}
 
 
 class Move(NamedTuple):

@@ -12,6 +12,7 @@ _PUSH_TIME = 0.06  # s
 _FAINT = 1e-4  # rad by which the first push would move the model
 _CLEAR = 0.004  # rad that show a joint's sign
 _ENOUGH = 0.015  # rad: no push grows once any joint goes so far
+_NEAR = 0.15  # rad from a limit
 _SAFE = 0.035  # rad that one step up in torque may add to the model's move
 _BLIND = 0.1  # rad by which the model may move while no sensor would show it
 _GEAR_FRICTION = 0.25  # N m that may always be tried, up to a tenth of the URDF's effort
@@ -54,6 +55,11 @@ class Nudge:
         return float(excess * self.duration**2 / (2 * self.response[self.joint]))
 
     @property
+    def sign(self) -> int:
+        """1 if the joint's own encoder followed the torque, -1 if it went against it, or 0."""
+        return int(np.sign(self.response[self.joint]) * self.seen[self.joint])
+
+    @property
     def seen(self) -> Array:
         """Whether each encoder responded, shape (n,)."""
         return np.abs(self.response) > 3 * self.doubt
@@ -76,7 +82,7 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
             return found
         found.torque = min(wanted, ceiling)
         if not any(found.tried.values()):
-            way, _ = bench.roomier_way(np.eye(len(bench.scale))[joint])
+            way = _next_way(bench, joint, way)
         size = yield from _try(bench, joint, found, way, last=wanted >= ceiling)
         while (ends := found.bracket)[1] > 1.1 * ends[0] > 0:
             middle = math.sqrt(ends[0] * ends[1])
@@ -84,15 +90,22 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
             move = yield from bench.move(joint, way * middle, -way * middle, duration)
             found.tried[middle] = move.stirred[joint]
         clear = found.seen[joint] and abs(found.response[joint]) > _CLEAR * scale
-        unseen = found.shook_base and not any(found.tried.values())
+        unseen = (found.shook_base or size > _ENOUGH / 2) and not any(found.tried.values())
         if clear or unseen or size > _ENOUGH:
-            bench.trusted[joint] = found.seen[joint] and found.response[joint] > 0
+            bench.trusted[joint] = found.sign > 0
             swung = found.seen & (np.abs(found.response) > 0.2 * abs(found.response[joint]))
             contrary = swung & (found.response * bench.mobility[joint] < 0)
             bench.coupled_as_modelled &= not contrary[bench.robot.arm].any()
             return found
         growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
         wanted = found.torque * np.clip(1.5 * _ENOUGH / max(size, 1e-9), 1.15, growth)
+
+
+def _next_way(bench: Bench, joint: int, last: float) -> float:
+    """Away from a near limit; else to and fro, so that moves which nothing sees do not add up."""
+    here, robot = bench.record.positions[-1][joint], bench.robot
+    above, below = robot.upper[joint] - here, here - robot.lower[joint]
+    return -last if min(above, below) > _NEAR * bench.scale[joint] else np.sign(above - below) or 1
 
 
 def _try(bench: Bench, joint: int, found: Nudge, way: float, last: bool) -> Script[float]:

@@ -75,30 +75,39 @@ class Probe:
             return np.zeros(len(robot.joints))
 
     def _run(self) -> Script[ProbeResult]:
-        bench, names = self._bench, self._bench.robot.joint_names
+        bench, robot, names = self._bench, self._bench.robot, self._bench.robot.joint_names
         yield from bench.listen()
-        nudges = []
-        for joint, name in enumerate(names):
-            logger.info("Probing the wiring of '%s'.", name)
-            nudges.append((yield from nudge(bench, joint)))
-        if findings := wiring_findings(bench, nudges):
-            signs = [np.sign(each.response[i]) * each.seen[i] for i, each in enumerate(nudges)]
-            joints = [JointResult(int(sign)) for sign in signs]
-            return ProbeResult(dict(zip(names, joints, strict=True)), findings=findings)
+        nudges: dict[int, Nudge] = {}
+        for group in (robot.arm, robot.wheels):
+            for joint in group:
+                logger.info("Probing the wiring of '%s'.", names[joint])
+                nudges[joint] = yield from nudge(bench, joint)
+            findings = wiring_findings(bench, nudges) if nudges else []
+            # A miswired arm is not left to drift meanwhile, unless a wheel has a part in it.
+            furthest = {
+                np.argmax(np.abs(each.response)) for each in nudges.values() if each.seen.any()
+            }
+            if findings and furthest.isdisjoint(robot.wheels):
+                break
+        if findings:
+            signs = {names[joint]: JointResult(each.sign) for joint, each in nudges.items()}
+            return ProbeResult(signs, findings=findings)
         swings, bench.trusted[:] = {}, True
-        geared = any(
-            each.bracket[0] or each.inertia * bench.mobility[each.joint, each.joint] < 0.3
-            for each in nudges
-            if each.joint in bench.robot.arm
-        )
-        for joint in (*bench.robot.wheels, *bench.robot.arm):  # The wheels, while the arm is quiet.
+        for joint in (*robot.wheels, *robot.arm):  # The wheels first, while the arm is quiet.
             logger.info("Probing the inertia of '%s'.", names[joint])
             swings[joint] = yield from swing(bench, joint, nudges[joint])
         yield np.zeros(len(names))  # No torque may be held while the rest is worked out.
-        joints = [self._measured(each, swings[each.joint], geared) for each in nudges]
+        geared = any(
+            nudges[joint].bracket[0] or nudges[joint].inertia * bench.mobility[joint, joint] < 0.3
+            for joint in robot.arm
+        )
+        joints = {
+            name: self._measured(nudges[joint], swings[joint], geared)
+            for joint, name in enumerate(names)
+        }
         findings, figures, confirmed = judge_mocap(bench, swings, geared, self._mocap)
         figures = {name: rounded(value) for name, value in figures.items()}
-        return ProbeResult(dict(zip(names, joints, strict=True)), figures, findings, [*confirmed])
+        return ProbeResult(joints, figures, findings, [*confirmed])
 
     def _measured(self, nudge: Nudge, swing: Swing, geared: bool) -> JointResult:
         bench, joint = self._bench, nudge.joint

@@ -12,7 +12,7 @@ from ff_controllers.commissioning.nudging import Nudge
 from ff_dynamics import Configuration
 
 _PUSH_TIME = 0.1  # s
-_SWING, _ACROSS_PLAY = 0.045, 0.11  # rad
+_SWING, _ACROSS_PLAY = 0.035, 0.11  # rad
 _MOST_PAIRS = 6
 _DELAYS = np.arange(0, 0.04, 0.0025)  # s from a command to its effect, as candidates
 

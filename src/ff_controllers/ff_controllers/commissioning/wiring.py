@@ -1,6 +1,6 @@
 """From each motor's effect on each encoder to what is wired wrongly."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -9,6 +9,7 @@ from ff_controllers.commissioning.bench import Bench
 from ff_controllers.commissioning.findings import Finding
 from ff_controllers.commissioning.nudging import Nudge
 
+_COARSEST = 0.002  # rad: a larger smallest step comes of fast motion, not of an encoder's counts
 _SIGN_FIX = (
     "Turn the joint by hand. If it counts up about the URDF's axis, reverse the motor's torque in "
     "the driver; if not, reverse the encoder."
@@ -22,17 +23,18 @@ _STUCK_FIXES = {
 }
 
 
-def wiring_findings(bench: Bench, nudges: Sequence[Nudge]) -> list[Finding]:
-    """At most one finding for each joint."""
+def wiring_findings(bench: Bench, nudges: Mapping[int, Nudge]) -> list[Finding]:
+    """At most one finding for each joint that has been nudged."""
     names, findings = bench.robot.joint_names, []
-    seen = np.array([nudge.seen for nudge in nudges])
-    for motor, encoder in enumerate(_encoder_of_each_motor(bench, nudges)):
+    alive = np.any([nudge.seen for nudge in nudges.values()], axis=0)
+    for motor, encoder in _encoder_of_each_motor(bench, nudges).items():
         name, nudge = names[motor], nudges[motor]
-        if encoder != motor and seen[motor, encoder] and seen[:, motor].any():
+        unclaimed = not nudges[encoder].seen[encoder]
+        if encoder != motor and nudge.seen[encoder] and (alive[motor] or unclaimed):
             problem = f"'{name}' is swapped: its torque moves the encoder of '{names[encoder]}'."
             fix = "Exchange the cables, or the order of commands: it is that of the URDF's joints."
             findings.append(Finding("swapped", name, problem, fix))
-        elif seen[motor, motor]:
+        elif nudge.seen[motor]:
             if nudge.response[motor] < 0:
                 problem = f"'{name}' is reversed: a positive torque makes its encoder count down."
                 findings.append(Finding("reversed", name, problem, _SIGN_FIX))
@@ -48,16 +50,17 @@ def wiring_findings(bench: Bench, nudges: Sequence[Nudge]) -> list[Finding]:
     return findings
 
 
-def _encoder_of_each_motor(bench: Bench, nudges: Sequence[Nudge]) -> list[int]:
+def _encoder_of_each_motor(bench: Bench, nudges: Mapping[int, Nudge]) -> dict[int, int]:
     """The pairing with the largest product of responses.
 
     A free joint may well swing further than the neighbour that is pushed. But H⁻¹ is positive
     definite, so no other product of one entry from each row and column exceeds its diagonal's.
     Doubt counts in favour of the wiring as it is described.
     """
-    count = len(nudges)
-    resolution = np.array([bench.record.resolution(joint) for joint in range(count)])
-    doubt = np.array([nudge.doubt for nudge in nudges]) + np.minimum(resolution, 0.002)
-    sizes = np.abs([nudge.response for nudge in nudges])
-    sizes = np.where(np.eye(count), sizes + doubt, np.maximum(sizes - doubt, 1e-12))
-    return linear_sum_assignment(np.log(sizes), maximize=True)[1].tolist()
+    joints = list(nudges)
+    steps = np.minimum([bench.record.resolution(joint) for joint in joints], _COARSEST)
+    doubt = np.array([nudge.doubt[joints] for nudge in nudges.values()]) + steps
+    sizes = np.abs([nudge.response[joints] for nudge in nudges.values()])
+    sizes = np.where(np.eye(len(joints)), sizes + doubt, np.maximum(sizes - doubt, 1e-12))
+    pairs = zip(*linear_sum_assignment(np.log(sizes), maximize=True), strict=True)
+    return {joints[motor]: joints[encoder] for motor, encoder in pairs}
