@@ -1,6 +1,6 @@
 """`control` and `park`, over real DDS. All robots here are simulated."""
 
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from robots import sample_data, two_link_urdf
 
 pytestmark = pytest.mark.live
 ROBOT = load_robot("cepheus")
-EXTERNAL = (*CEPHEUS, "control", "--backend", "external")
+EXTERNAL = (*CEPHEUS, "control", "--backend", "external", "--pace", "lockstep")
 
 
 @pytest.fixture
@@ -24,9 +24,10 @@ def vicon_noise():
     return None
 
 
+@pytest.mark.patient
 def test_a_spinning_cepheus_and_live_tuning(domain, vicon_noise):
     with (
-        ExternalRobot(domain, ROBOT, noise=vicon_noise) as robot,
+        ExternalRobot(domain, ROBOT, noise=vicon_noise, lockstep=True) as robot,
         Running(*EXTERNAL, "--law", "pdc_amc", domain=domain),
     ):
 
@@ -65,6 +66,7 @@ def test_a_spinning_cepheus_and_live_tuning(domain, vicon_noise):
         assert (robot.status["law"], robot.status["natural_frequency"]) == ("pd", "17")
 
 
+@pytest.mark.patient
 def test_tjc_amc_holds_the_tip_of_a_turning_robot(domain, tmp_path, vicon_noise):
     (tmp_path / "robot.urdf").write_text(two_link_urdf())
     model, angles = load_robot(tmp_path / "robot.urdf"), np.radians([-40, 100])
@@ -72,10 +74,10 @@ def test_tjc_amc_holds_the_tip_of_a_turning_robot(domain, tmp_path, vicon_noise)
         model, angles, momentum=0.1 * Configuration(model, angles).locked_inertia[0, 0]
     )
     words = ("--law", "tjc_amc", "--robot", tmp_path / "robot.urdf")
-    with Running(*EXTERNAL, *words, domain=domain), ExitStack() as later:
-        with Probe(domain) as probe:  # The robot's yaw must not depend on how long a start takes.
-            probe.await_state("waiting")
-        robot = later.enter_context(ExternalRobot(domain, model, start, noise=vicon_noise))
+    with (
+        ExternalRobot(domain, model, start, noise=vicon_noise, lockstep=True) as robot,
+        Running(*EXTERNAL, *words, domain=domain),
+    ):
         robot.await_state("running")
         robot.send(topics.TARGET_POSE, messages.pose_stamped(0, np.array([3.0, 0, 0]), np.eye(3)))
         wait_for(lambda: "unreachable" in robot.status["message"], "the refusal")
@@ -86,6 +88,7 @@ def test_tjc_amc_holds_the_tip_of_a_turning_robot(domain, tmp_path, vicon_noise)
         assert robot.status["message"] == "Running."
 
 
+@pytest.mark.patient
 def test_the_sim_stack_takes_every_kind_of_reference_and_shows_them(domain):
     from geometry_msgs.msg import Transform, Vector3
     from rcl_interfaces.srv import DescribeParameters
@@ -93,7 +96,7 @@ def test_the_sim_stack_takes_every_kind_of_reference_and_shows_them(domain):
     from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
     from visualization_msgs.msg import MarkerArray
 
-    words = ("control", "--view", "--sim", "start_deg=-40,100 tilt_deg=0")
+    words = ("control", "--view", "--pace", "lockstep", "--sim", "start_deg=-40,100 tilt_deg=0")
     with Probe(domain) as probe, Running(*CEPHEUS, *words, domain=domain) as stack:
         markers, clock = probe.watch(MarkerArray, topics.MARKERS), probe.watch(Clock, "/clock")
         probe.await_state("running")
@@ -131,6 +134,7 @@ def test_the_sim_stack_takes_every_kind_of_reference_and_shows_them(domain):
         assert stack.finish() == 0
 
 
+@pytest.mark.patient
 def test_park_brings_a_drifting_base_to_its_pose(domain):
     from geometry_msgs.msg import PoseStamped
 

@@ -16,7 +16,7 @@ PRIOR = load_robot("cepheus")
 
 
 def error_of(out, plant):
-    return worst_error(load_robot(out / "identified.urdf"), plant)
+    return worst_error(load_robot(out / "identified.yaml"), plant)
 
 
 @pytest.mark.patient
@@ -28,11 +28,14 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
     (out,) = (tmp_path / "results").iterdir()
     assert worst_error(PRIOR, load_robot(AS_BUILT)) > 0.1
     assert error_of(out, load_robot(AS_BUILT)) < 0.01
-    assert json.loads((out / "result.json").read_text())["simulated"]
+    result = json.loads((out / "result.json").read_text())
+    assert result["simulated"]
+    assert result["drives"]["elbow"]["coulomb_friction"]["truth"] == 0.07
+    assert "truth" in stack.output
     assert (out / "report.html").exists()
     assert (out / "robot.urdf").read_text() == PRIOR.urdf
     with AnyReader([out / "bag"]) as bag:
-        assert set(bag.topics) == {"/joint_states", "/mocap/pose"}
+        assert set(bag.topics) == {"/joint_states", "/mocap/pose", "/effort_controller/commands"}
         assert bag.topics["/joint_states"].msgcount > 6000
 
 
@@ -47,6 +50,7 @@ def test_a_designed_excitation_identifies_a_plant_in_a_namespace(domain, tmp_pat
         "design",
         "--plant",
         "plant.urdf",
+        "--no-probe",
         "--namespace",
         "lab",
         "--out",
@@ -70,6 +74,7 @@ def test_against_another_simulator_in_wall_time_without_velocities(domain, tmp_p
     assert error_of(tmp_path, plant) < 0.01
 
 
+@pytest.mark.patient
 @pytest.mark.parametrize("command", ["identify", "control"])
 def test_without_sensor_data_it_ends_in_one_line(domain, tmp_path, command):
     words = (command, "--backend", "external", "--sensor-timeout", 1)

@@ -123,10 +123,12 @@ def test_a_plan_with_momentum_starts_as_the_spinning_base_passes_its_attitude(do
     assert min(misses) < 0.03
 
 
+@pytest.mark.patient
 def test_a_reactionless_move_turns_the_base_ten_times_less_than_a_plain_one(domain):
+    words = ("control", "--law", "reactionless", "--sim", "tilt_deg=0", *FAST)
     with (
         Probe(domain) as probe,
-        Running(*CEPHEUS, "control", "--law", "reactionless", "--sim", "tilt_deg=0", domain=domain),
+        Running(*CEPHEUS, *words, domain=domain),
     ):
         states, poses = (
             probe.watch(JointState, topics.JOINT_STATES),
@@ -138,7 +140,8 @@ def test_a_reactionless_move_turns_the_base_ten_times_less_than_a_plain_one(doma
             """How far the joints went, and how far the base turned at most."""
             first, start = len(poses) - 1, np.array(states[-1][1].position[:2])
             probe.move_joints(shoulder=goal[0], elbow=goal[1])
-            wait_for(lambda: len(poses) > first + 350, "the move")
+            sent = len(poses)
+            wait_for(lambda: len(poses) > sent + 350, "the move")
             yaws = [
                 yaw_of(from_quaternion(pose_numbers(message)[3:])) for _, message in poses[first:]
             ]

@@ -35,29 +35,38 @@ def command_line(request, starter, command, **arguments):
     if starter == "launch":
         words = [f"{name}:={value}" for name, value in arguments.items()]
         return *request.getfixturevalue("ros2_launch"), f"{command}.launch.py", *words
-    return *CEPHEUS, command, *(f"--{name}={value}" for name, value in arguments.items())
+    flags = (f"--no-{k}" if v is False else f"--{k}={v}" for k, v in arguments.items())
+    return *CEPHEUS, command, *flags
+
+
+def command_topic(backend):
+    return topics.COMMANDS if backend == "sim" else topics.ROBOT_COMMANDS
 
 
 def torques_at_the_robot(probe, backend):
     """A function that lists (time, whether any torque is on) for each command so far."""
-    if backend == "sim":
-        seen = probe.watch(Float64MultiArray, topics.COMMANDS)
-        return lambda: [(time, any(message.data)) for time, message in seen]
-    seen = probe.watch(JointState, topics.ROBOT_COMMANDS)
-    return lambda: [(time, np.nan_to_num(message.effort).any()) for time, message in seen]
+    kind, field = (Float64MultiArray, "data") if backend == "sim" else (JointState, "effort")
+    seen = probe.watch(kind, command_topic(backend))
+    return lambda: [(time, np.nan_to_num(getattr(each, field)).any()) for time, each in seen]
 
 
 def await_both_senders(probe, backend):
     """The controller waits for the watchdog to find the robot, but not a bystander like this."""
-    topic = topics.COMMANDS if backend == "sim" else topics.ROBOT_COMMANDS
-    (listener,) = (each for each in probe.node.subscriptions if each.topic == topic)
+    (listener,) = (
+        each for each in probe.node.subscriptions if each.topic == command_topic(backend)
+    )
     wait_for(lambda: listener.get_publisher_count() == 2, "discovery")
 
 
+@pytest.mark.patient
 def test_no_torque_starts_until_the_watchdog_reaches_every_listener(domain):
     node = (sys.executable, "-m", "ff_controllers.nodes.controller")
     words = ("--ros-args", "-p", "robot:=cepheus", "-p", "needs_watchdog:=true")
-    with ExternalRobot(domain, ROBOT, SPINNING) as robot, Running(*node, *words, domain=domain):
+    words += ("-p", "state_timeout:=5.0")
+    with (
+        ExternalRobot(domain, ROBOT, SPINNING, lockstep=True) as robot,
+        Running(*node, *words, domain=domain),
+    ):
         wait_for(lambda: robot.commands, "the controller")
         robot.send(topics.WATCHDOG_READY, UInt32(data=0))
         robot.run(1.0)
@@ -85,9 +94,12 @@ def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
     assert min(time for time, _ in torques() if time > last_on) - killed < 0.15
 
 
-@pytest.mark.parametrize(("starter", "backend"), [STACKS[0], STACKS[-1]])
+@pytest.mark.parametrize(
+    ("starter", "backend"), [pytest.param(*STACKS[0], marks=pytest.mark.patient), STACKS[-1]]
+)
 def test_no_process_shares_a_lock_that_it_could_die_holding(request, domain, starter, backend):
-    words = command_line(request, starter, "control", backend=backend)
+    pace = "lockstep" if backend == "sim" else "auto"
+    words = command_line(request, starter, "control", backend=backend, pace=pace)
     unset = dict.fromkeys(transport.environment(), "")
     with Probe(domain) as probe, Running(*words, domain=domain, **unset) as stack:
         probe.await_state("running")
@@ -105,7 +117,14 @@ def test_ctrl_c_leaves_zero_torque_no_process_and_a_bag_that_opens(
     request, domain, tmp_path, starter, backend
 ):
     words = command_line(
-        request, starter, "identify", backend=backend, pace="realtime", out=tmp_path
+        request,
+        starter,
+        "identify",
+        backend=backend,
+        pace="realtime",
+        out=tmp_path,
+        plant="cepheus",
+        probe=False,
     )
     with Probe(domain) as probe, Running(*words, domain=domain) as stack:
         torques = torques_at_the_robot(probe, backend)
@@ -190,10 +209,11 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
             robot.await_state("running")
 
 
+@pytest.mark.patient
 def test_the_nodes_stop_when_the_command_itself_is_killed(domain):
-    words = ("control", "--backend", "external")
+    words = ("control", "--backend", "external", "--pace", "lockstep")
     with (
-        ExternalRobot(domain, ROBOT, SPINNING) as robot,
+        ExternalRobot(domain, ROBOT, SPINNING, lockstep=True) as robot,
         Running(*CEPHEUS, *words, domain=domain) as stack,
     ):
         wait_for(lambda: robot.torque.any(), "a load")
@@ -244,6 +264,8 @@ def test_across_a_network_a_run_completes_and_a_cut_link_stops_the_robot(
         *CEPHEUS,
         "identify",
         "--allow-network",
+        "--plant=cepheus",
+        "--no-probe",
         "--duration",
         5,
         "--wheel-speed",

@@ -41,3 +41,9 @@ def test_the_ros2_control_block_suits_the_robot_and_the_plugin():
     )
     hardware = ET.fromstring(description(robot, own)).find("ros2_control/hardware")
     assert [each.text for each in hardware] == ["lab/Arm", "<a> b"]
+
+
+@pytest.mark.parametrize(("sim", "compensation"), [("", None), ("ideal=true", (0.0,))])
+def test_friction_that_the_simulated_plant_lacks_is_not_compensated(sim, compensation):
+    stack = STACKS["control"].build({"robot": "cepheus_2025", "sim": sim})
+    assert stack.processes[-1].parameters.get("friction_compensation") == compensation
