@@ -72,6 +72,7 @@ class Controller:
         cause: Why it is stopping or in fault.
         time: Of the newest joint sample [s].
         state: The estimated `State` then; None before the first sample.
+        settings: Those in force. A probe that meets friction sets `play_guard` to "always".
         probed: What the latest probe found; None until it has ended.
         tip_wrench: Set this to the measured force [N] and torque [N m] on the tip, in the world,
             shape (6,), while there is a fresh one, and otherwise to None.
@@ -430,6 +431,8 @@ class Controller:
             if result.joint_findings:
                 raise Fault(problems(result.joint_findings))
             self._use(result.tuned(self.robot), state.rotation_base_to_world)
+            if self.settings.play_guard == "auto" and result.may_have_play(self.robot):
+                self.settings = replace(self.settings, play_guard="always")
             self._enter(Mode.OFF if self._when_to_probe == "only" else Mode.WAITING)
         return torque
 
@@ -438,9 +441,10 @@ class Controller:
         if self.needs_mocap and not self._mocap_is_fresh():
             raise Fault(f"mocap is stale: no usable pose for {settings.mocap_timeout:g} s.")
         self._monitor.check_limits(self.time, state, loop.rate_limit)
-        planned = loop.law.follows_joints
-        self._monitor.check_frozen(self.time, state, loop.error * planned, settings.frozen_timeout)
-        if joint := self._monitor.nearing_limit(state, unplanned=not planned):
+        self._monitor.check_frozen(
+            self.time, state, loop.lag, settings.frozen_timeout, loop.last_torque
+        )
+        if joint := self._monitor.nearing_limit(state, unplanned=not loop.law.follows_joints):
             self.stop(f"'{joint}' was about to pass its joint limit.")
         if self.mode == Mode.STOPPING and (
             loop.is_at_rest(self.time, state) or self.time > self._stop_deadline

@@ -1,12 +1,15 @@
 """What the controller tells `diagnostics`."""
 
 from enum import IntEnum
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ff_controllers.controller import Controller, Mode
+from ff_controllers.drives.layer import DriveLayer
 from ff_controllers.laws.reactionless import Reactionless
+from ff_dynamics import Robot
 from ff_dynamics.mechanics.reaction_null_space import SINGULAR, Reaction
 from ff_dynamics.mechanics.rotations import to_quaternion
 
@@ -79,6 +82,7 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
                     f"Wheel saturated: {', '.join(loop.attitude.saturated)}. "
                     "The attitude is not held."
                 )
+        warnings += _drive_warnings(loop.drives, state.robot)
         if loop.reference.warning:
             warnings.append(loop.reference.warning)
     if controller.cause:
@@ -89,6 +93,17 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
         warnings.insert(0, f"Waiting for {waiting_for}.")
     text = " ".join(warnings) or f"{mode.capitalize()}."
     return Status(Level.WARN if warnings else Level.OK, text, values)
+
+
+def _drive_warnings(drives: DriveLayer, robot: Robot) -> list[str]:
+    warnings = []
+    if drives.rattled:
+        warnings.append(
+            "The arm has rattled in its gears' play: declare backlash_deg under drives."
+        )
+    if blocked := list(compress(robot.arm_names, drives.integral.blocked)):
+        warnings.append(f"Blocked: {', '.join(blocked)}. Integral action has let go.")
+    return warnings
 
 
 def _listed(values: np.ndarray) -> str:

@@ -10,7 +10,7 @@ from cepheus_bringup.stack import ros2_control
 from cepheus_bringup.stack.driver_map import DriverMap, locate_driver
 from cepheus_bringup.stack.options import StackOptions, pairs
 from cepheus_bringup.stack.processes import Process, Role, Stack
-from cepheus_bringup.stack.simulated_plant import against_absent_friction, sim_changes
+from cepheus_bringup.stack.simulated_plant import sim_changes, without_absent_effects
 from ff_dynamics import FreefloatError, Robot
 from ff_dynamics.description.loading import PRESETS
 from ff_sim import SimSettings
@@ -43,7 +43,7 @@ def assemble(
     }
     patience = {"sensor_timeout": options.sensor_timeout}
     real_motors = options.backend == "hardware" or bool(options.driver)
-    controller = {**against_absent_friction(robot, options), **controller}
+    controller = {**without_absent_effects(robot, options), **controller}
     controller["sensor_timeout"] = 0.0 if task else options.sensor_timeout
     controller["needs_watchdog"] = True
     if real_motors:

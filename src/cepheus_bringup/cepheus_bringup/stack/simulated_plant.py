@@ -36,11 +36,17 @@ def true_plant(robot: Robot, options: StackOptions) -> Robot:
     )
 
 
-def against_absent_friction(robot: Robot, options: StackOptions) -> dict[str, Any]:
-    """Controller settings for an arm whose model has friction while its plant has none."""
+def without_absent_effects(robot: Robot, options: StackOptions) -> dict[str, Any]:
+    """Controller settings against friction or play that the model has, but its plant has not."""
+    settings: dict[str, Any] = {}
     with suppress(FreefloatError):  # The simulator tells what is wrong with its plant.
-        if options.simulated and robot.coulomb_friction[robot.arm].any():
-            plant = true_plant(robot, options)
-            if not plant.coulomb_friction[plant.arm].any():
-                return {"friction_compensation": (0.0,), "integral_gain": (0.0,)}
-    return {}
+        plant = true_plant(robot, options) if options.simulated else robot
+        if _has(robot, "coulomb_friction") and not _has(plant, "coulomb_friction"):
+            settings |= {"friction_compensation": (0.0,), "integral_gain": (0.0,)}
+        if _has(robot, "backlash_deg") and not _has(plant, "backlash_deg"):
+            settings["play_guard"] = "never"
+    return settings
+
+
+def _has(robot: Robot, effect: str) -> bool:
+    return any(getattr(robot.drives[joint], effect) for joint in robot.arm)

@@ -78,6 +78,10 @@ class ProbeResult:
         """Those with which no loop may be closed."""
         return [each for each in self.findings if not each.kind.startswith("mocap")]
 
+    def may_have_play(self, robot: Robot) -> bool:
+        """Whether the arm has friction, and so gears, whose play no encoder shows."""
+        return any(self.joints[name].breakaway for name in robot.arm_names)
+
     def tuned(self, robot: Robot) -> Robot:
         """`robot` with the drives as measured."""
         pairs = zip(robot.joint_names, robot.drives, strict=True)

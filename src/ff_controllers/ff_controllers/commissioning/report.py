@@ -21,7 +21,8 @@ def table(result: ProbeResult) -> str:
     for name, joint in result.joints.items():
         values = joint.breakaway, joint.inertia, joint.modelled_inertia, joint.reflected_inertia
         figures = ("-" if value is None else f"{value:.3g}" for value in values)
-        fine = "ok" if name in result.confirmed else "ok, but its axis is not confirmed"
+        fine = "ok" if name in result.confirmed else "ok; the base does not confirm its axis"
+        fine = fine if joint.inertia else "ok so far"
         rows.append([name, "?+-"[joint.sign], *figures, _faults(result, name) or fine])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
@@ -37,6 +38,9 @@ def save(result: ProbeResult, robot: Robot, folder: Path, simulated: bool) -> No
     create_folder(folder, robot)
     if not result.joint_findings:
         drives = zip(robot.joint_names, result.tuned(robot).drives, strict=True)
+        sections = {name: dict(section) for name, section in robot.sections.items()}
+        if result.may_have_play(robot):
+            sections.setdefault("controller", {}).setdefault("play_guard", "always")
         content = {
             "format_version": FORMAT_VERSION,
             "robot": "robot.urdf",
@@ -44,7 +48,7 @@ def save(result: ProbeResult, robot: Robot, folder: Path, simulated: bool) -> No
             "tip": robot.tip,
             "wheels": list(robot.wheel_names),
             "drives": {name: asdict(drive) for name, drive in drives},
-            **{name: dict(section) for name, section in robot.sections.items()},
+            **sections,
         }
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
         (folder / ROBOT_FILE).write_text(text, encoding="utf-8")

@@ -45,7 +45,7 @@ def test_it_measures_a_geared_arm_with_small_moves_and_then_controls_it(seed, sp
     ("plant", "options", "travel_deg"),
     [
         (IDEAL, {}, 6),
-        (IDEAL, {"counts": 4096 / (2 * np.pi)}, 6),
+        (IDEAL, {"counts": 4096 / (2 * np.pi)}, 9),
         (TWO_LINK, {"start": [-0.7, 1.7], "spin": 0.3}, 8),
         (load_robot("ets7_like"), {}, 15),
     ],
@@ -150,7 +150,7 @@ def test_the_saved_robot_file_has_the_measured_drives_and_the_old_settings(tmp_p
     assert checked.drives == run.controller.robot.drives
     assert checked.drives[1].gear_ratio == 190
     assert checked.drives[1].armature == pytest.approx(LAB.armature, rel=0.1)
-    assert checked.sections == prior.sections
+    assert checked.sections == {"controller": {"move_rate": 0.2, "play_guard": "always"}}
 
 
 def test_a_stop_ends_the_probe_at_once_and_enable_begins_it_anew():
