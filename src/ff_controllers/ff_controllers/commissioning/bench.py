@@ -50,7 +50,7 @@ class Bench:
         mobility: H⁻¹ of the model at the start [1/(kg m²)], shape (n, n).
         state: The newest estimate.
         trusted: Whether each joint has been seen to follow its torque, shape (n,).
-        coupled_as_modelled: False once a joint has swung its neighbour the unexpected way.
+        contrary: Pairs of joints of which the first has swung the second against the model.
         noise: Of each encoder [rad], shape (n,).
         base_noise: Of the base's attitude [rad], as `Record.base_jolt` measures it.
     """
@@ -65,7 +65,8 @@ class Bench:
         self.mobility = np.linalg.inv(self.start.inertia)
         self.state, self.trusted = state, np.zeros(len(robot.joints), bool)
         self._bias, self.noise = np.zeros((2, len(robot.joints)))
-        self.base_noise, self.coupled_as_modelled = 0.0, True
+        self.base_noise = 0.0
+        self.contrary: list[tuple[int, int]] = []
 
     def listen(self) -> Script[None]:
         """Measure the sensors' noise."""
@@ -90,7 +91,7 @@ class Bench:
             away = self.record.positions[-1] - self.start.positions
             wanted = -(self.rates() + 0.3 * away / horizon) / horizon
             mobility = np.linalg.inv(self.state.configuration.inertia)[np.ix_(free, free)]
-            if not self.coupled_as_modelled:
+            if self.contrary:  # The model's coupling would then feed the drift.
                 mobility = len(free) * np.diag(np.diag(mobility))
             self._bias[free] += np.linalg.solve(mobility, wanted[free])
 

@@ -93,12 +93,19 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
         unseen = (found.shook_base or size > _ENOUGH / 2) and not any(found.tried.values())
         if clear or unseen or size > _ENOUGH:
             bench.trusted[joint] = found.sign > 0
-            swung = found.seen & (np.abs(found.response) > 0.2 * abs(found.response[joint]))
-            contrary = swung & (found.response * bench.mobility[joint] < 0)
-            bench.coupled_as_modelled &= not contrary[bench.robot.arm].any()
+            bench.contrary += [(joint, other) for other in _swung_contrarily(bench, found)]
             return found
         growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
         wanted = found.torque * np.clip(1.5 * _ENOUGH / max(size, 1e-9), 1.15, growth)
+
+
+def _swung_contrarily(bench: Bench, found: Nudge) -> list[int]:
+    """The arm joints that went the wrong way, of those whose coupling is beyond doubt."""
+    mobility, joint = bench.mobility, found.joint
+    coupling = mobility[joint] / np.sqrt(mobility[joint, joint] * mobility.diagonal())
+    swung = found.seen & (np.abs(found.response) > 0.2 * abs(found.response[joint]))
+    contrary = swung & (coupling * np.sign(found.response * found.sign) < -0.5)
+    return [other for other in bench.robot.arm if contrary[other] and joint in bench.robot.arm]
 
 
 def _next_way(bench: Bench, joint: int, last: float) -> float:

@@ -11,7 +11,7 @@ from ff_controllers.commissioning.findings import JointResult, ProbeResult, roun
 from ff_controllers.commissioning.nudging import Nudge, nudge
 from ff_controllers.commissioning.reaction import judge_mocap
 from ff_controllers.commissioning.swinging import Swing, swing
-from ff_controllers.commissioning.wiring import wiring_findings
+from ff_controllers.commissioning.wiring import coupling_findings, wiring_findings
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.safety.monitor import Monitor
 from ff_dynamics import State
@@ -106,6 +106,8 @@ class Probe:
             for joint, name in enumerate(names)
         }
         findings, figures, confirmed = judge_mocap(bench, swings, geared, self._mocap)
+        if not geared and all(finding.subject == "mocap" for finding in findings):
+            findings += coupling_findings(bench, swings, confirmed)
         figures = {name: rounded(value) for name, value in figures.items()}
         return ProbeResult(joints, figures, findings, [*confirmed])
 

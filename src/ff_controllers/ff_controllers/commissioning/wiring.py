@@ -1,6 +1,7 @@
 """From each motor's effect on each encoder to what is wired wrongly."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from ff_controllers.commissioning.bench import Bench
 from ff_controllers.commissioning.findings import Finding
 from ff_controllers.commissioning.nudging import Nudge
+from ff_controllers.commissioning.swinging import Swing
 
 _COARSEST = 0.002  # rad: a larger smallest step comes of fast motion, not of an encoder's counts
 _SIGN_FIX = (
@@ -48,6 +50,32 @@ def wiring_findings(bench: Bench, nudges: Mapping[int, Nudge]) -> list[Finding]:
             problem = f"'{name}' does not move under {what}: a dead motor, or more friction."
             findings.append(Finding("dead_motor", name, problem, _STUCK_FIXES[nudge.bound]))
     return findings
+
+
+def coupling_findings(
+    bench: Bench, swings: Mapping[int, Swing], confirmed: Sequence[str]
+) -> list[Finding]:
+    """Motors and encoders that are wrong alike, as joints without friction show it by themselves.
+
+    Their reaction on the base can be too small to tell. `confirmed` joints are not suspected.
+    """
+    names = bench.robot.joint_names
+    for pair in bench.contrary:
+        if suspects := [names[joint] for joint in pair if names[joint] not in confirmed]:
+            problem = (
+                f"'{names[pair[0]]}' swings '{names[pair[1]]}' the wrong way: motor and encoder of "
+                f"{' or '.join(suspects)} are both reversed, or an encoder's zero is far off."
+            )
+            fix = "Turn each by hand. It must count up about the URDF's axis, from the URDF's zero."
+            return [Finding("reversed_axis", suspects[0], problem, fix)]
+    shares = {joint: swings[joint].inertia / swings[joint].modelled for joint in bench.robot.arm}
+    for light, heavy in itertools.permutations(shares, 2):
+        if shares[light] < 0.45 and shares[heavy] > 2.2:
+            both = f"'{names[light]}' and '{names[heavy]}'"
+            problem = f"{both} seem swapped: one is far lighter than the model, one far heavier."
+            fix = "Exchange their names in the driver. If those are right, correct the URDF."
+            return [Finding("swapped", names[light], problem, fix)]
+    return []
 
 
 def _encoder_of_each_motor(bench: Bench, nudges: Mapping[int, Nudge]) -> dict[int, int]:

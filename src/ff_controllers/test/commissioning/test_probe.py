@@ -23,15 +23,17 @@ def probe(plant, seed=0, **options):
     return ProbeRun(bare(perturbed(plant, seed, 0.25, 0.3, 0.005)), plant, seed=seed, **options)
 
 
-@pytest.mark.parametrize(("seed", "spin"), [(3, 0.0), (4, 2.0)])
-def test_it_measures_a_geared_arm_with_small_moves_and_then_controls_it(seed, spin):
+@pytest.mark.parametrize(("seed", "spin", "friction_error"), [(3, 0.0, 0.007), (4, 2.0, 0.015)])
+def test_it_measures_a_geared_arm_with_small_moves_and_then_controls_it(seed, spin, friction_error):
     plant = randomly_geared(CEPHEUS, seed)
     run = probe(plant, seed, start=[0.2, 0.3], spin=spin, law="computed_torque")
     assert run.found == set()
     assert run.travel_deg < 9
     assert run.time < 4.5 * 3
     tuned, arm = run.controller.robot, plant.arm
-    assert tuned.coulomb_friction[arm] == pytest.approx(plant.coulomb_friction[arm], rel=0.15)
+    assert tuned.coulomb_friction[arm] == pytest.approx(
+        plant.coulomb_friction[arm], abs=friction_error
+    )
     measured, true = (np.diag(Configuration(each, run.start).inertia) for each in (tuned, plant))
     assert measured == pytest.approx(true, rel=0.25)
 
@@ -115,9 +117,10 @@ def test_without_mocap_the_torque_on_a_joint_that_nothing_sees_stays_low():
         (GEARED, np.diag([1, -1, 1]), ("reversed_axis", "elbow")),
         (IDEAL, np.diag([-1, 1, 1]), ("reversed_axis", "shoulder")),
         (GEARED, SWAP, ("swapped", "elbow")),
+        (IDEAL, SWAP, ("swapped", "shoulder")),
     ],
 )
-def test_the_base_tells_when_motor_and_encoder_are_wrong_alike(plant, wires, expected):
+def test_a_motor_and_its_encoder_that_are_wrong_alike_are_named(plant, wires, expected):
     run = probe(plant, wiring=Wiring(motors=wires, encoders=wires))
     assert run.found == {expected}
     assert run.travel_deg < 15
@@ -167,5 +170,5 @@ def test_a_stop_ends_the_probe_at_once_and_enable_begins_it_anew():
 
 
 def test_an_arm_that_a_fast_spin_flings_about_ends_the_probe():
-    run = probe(TWO_LINK, start=[2.5, 0.5], spin=2.0)
+    run = probe(TWO_LINK, wiring=Wiring(mocap=MOCAP_FAULTS["absent"]), start=[1.5, 0.5], spin=1.5)
     assert "drifted by 1 rad" in run.controller.cause
