@@ -50,6 +50,7 @@ class Bench:
         mobility: H⁻¹ of the model at the start [1/(kg m²)], shape (n, n).
         state: The newest estimate.
         trusted: Whether each joint has been seen to follow its torque, shape (n,).
+        gentleness: The share of the modelled torque that steadies them; low if one is light.
         contrary: Pairs of joints of which the first has swung the second against the model.
         noise: Of each encoder [rad], shape (n,).
         base_noise: Of the base's attitude [rad], as `Record.base_jolt` measures it.
@@ -65,7 +66,7 @@ class Bench:
         self.mobility = np.linalg.inv(self.start.inertia)
         self.state, self.trusted = state, np.zeros(len(robot.joints), bool)
         self._bias, self.noise = np.zeros((2, len(robot.joints)))
-        self.base_noise = 0.0
+        self.base_noise, self.gentleness = 0.0, 1.0
         self.contrary: list[tuple[int, int]] = []
 
     def listen(self) -> Script[None]:
@@ -93,7 +94,7 @@ class Bench:
             mobility = np.linalg.inv(self.state.configuration.inertia)[np.ix_(free, free)]
             if self.contrary:  # The model's coupling would then feed the drift.
                 mobility = len(free) * np.diag(np.diag(mobility))
-            self._bias[free] += np.linalg.solve(mobility, wanted[free])
+            self._bias[free] += self.gentleness * np.linalg.solve(mobility, wanted[free])
 
     def settle(self) -> Script[None]:
         """Wait a little while the arm drifts, as a move may feed on what the last one left."""

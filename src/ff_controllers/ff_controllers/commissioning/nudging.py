@@ -92,11 +92,20 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
         clear = found.seen[joint] and abs(found.response[joint]) > _CLEAR * scale
         unseen = (found.shook_base or size > _ENOUGH / 2) and not any(found.tried.values())
         if clear or unseen or size > _ENOUGH:
-            bench.trusted[joint] = found.sign > 0
-            bench.contrary += [(joint, other) for other in _swung_contrarily(bench, found)]
+            _learn_from(bench, found)
             return found
         growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
         wanted = found.torque * np.clip(1.5 * _ENOUGH / max(size, 1e-9), 1.15, growth)
+
+
+def _learn_from(bench: Bench, found: Nudge) -> None:
+    """Tell the bench how far it may trust the model when it steadies this joint."""
+    joint = found.joint
+    bench.trusted[joint] = found.sign > 0
+    bench.contrary += [(joint, other) for other in _swung_contrarily(bench, found)]
+    if found.sign > 0 and not found.bracket[0]:
+        share = found.inertia * bench.mobility[joint, joint]
+        bench.gentleness = min(bench.gentleness, max(1.5 * share, 0.25))
 
 
 def _swung_contrarily(bench: Bench, found: Nudge) -> list[int]:

@@ -107,7 +107,7 @@ class Probe:
         }
         findings, figures, confirmed = judge_mocap(bench, swings, geared, self._mocap)
         if not geared and all(finding.subject == "mocap" for finding in findings):
-            findings += coupling_findings(bench, swings, confirmed)
+            findings += coupling_findings(bench, confirmed)
         figures = {name: rounded(value) for name, value in figures.items()}
         return ProbeResult(joints, figures, findings, [*confirmed])
 

@@ -9,7 +9,6 @@ from scipy.optimize import linear_sum_assignment
 from ff_controllers.commissioning.bench import Bench
 from ff_controllers.commissioning.findings import Finding
 from ff_controllers.commissioning.nudging import Nudge
-from ff_controllers.commissioning.swinging import Swing
 
 _COARSEST = 0.002  # rad: a larger smallest step comes of fast motion, not of an encoder's counts
 _SIGN_FIX = (
@@ -49,16 +48,13 @@ def wiring_findings(bench: Bench, nudges: Mapping[int, Nudge]) -> list[Finding]:
             what = "its torque limit of " * (nudge.bound == "limit") + f"{nudge.torque:.3g} N m"
             problem = f"'{name}' does not move under {what}: a dead motor, or more friction."
             findings.append(Finding("dead_motor", name, problem, _STUCK_FIXES[nudge.bound]))
-    return findings
+    if findings or any(nudges[joint].bracket[0] for joint in bench.robot.arm):
+        return findings
+    return _exchanged_names(bench, nudges)
 
 
-def coupling_findings(
-    bench: Bench, swings: Mapping[int, Swing], confirmed: Sequence[str]
-) -> list[Finding]:
-    """Motors and encoders that are wrong alike, as joints without friction show it by themselves.
-
-    Their reaction on the base can be too small to tell. `confirmed` joints are not suspected.
-    """
+def coupling_findings(bench: Bench, confirmed: Sequence[str]) -> list[Finding]:
+    """A joint that turns against its axis, as its free neighbours show where the base does not."""
     names = bench.robot.joint_names
     for pair in bench.contrary:
         if suspects := [names[joint] for joint in pair if names[joint] not in confirmed]:
@@ -68,9 +64,15 @@ def coupling_findings(
             )
             fix = "Turn each by hand. It must count up about the URDF's axis, from the URDF's zero."
             return [Finding("reversed_axis", suspects[0], problem, fix)]
-    shares = {joint: swings[joint].inertia / swings[joint].modelled for joint in bench.robot.arm}
-    for light, heavy in itertools.permutations(shares, 2):
-        if shares[light] < 0.45 and shares[heavy] > 2.2:
+    return []
+
+
+def _exchanged_names(bench: Bench, nudges: Mapping[int, Nudge]) -> list[Finding]:
+    """Where no friction hints at gears, nothing else explains two such inertias."""
+    names, arm = bench.robot.joint_names, bench.robot.arm
+    shares = {joint: nudges[joint].inertia * bench.mobility[joint, joint] for joint in arm}
+    for light, heavy in itertools.permutations(arm, 2):
+        if shares[light] < 0.4 and shares[heavy] > 2.5:
             both = f"'{names[light]}' and '{names[heavy]}'"
             problem = f"{both} seem swapped: one is far lighter than the model, one far heavier."
             fix = "Exchange their names in the driver. If those are right, correct the URDF."
