@@ -31,7 +31,7 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
     result = json.loads((out / "result.json").read_text())
     assert result["simulated"]
     assert result["drives"]["elbow"]["coulomb_friction"]["truth"] == 0.07
-    assert "truth" in stack.output
+    assert "Truth" in stack.output
     assert (out / "report.html").exists()
     assert (out / "robot.urdf").read_text() == PRIOR.urdf
     with AnyReader([out / "bag"]) as bag:
