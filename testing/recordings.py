@@ -36,8 +36,8 @@ class Run:
     rotations: np.ndarray
     torques: np.ndarray
     link_positions: np.ndarray
-    tip_places: np.ndarray
-    tip_rotations: np.ndarray
+    tip_places: np.ndarray | None = None
+    tip_rotations: np.ndarray | None = None
 
 
 def run_experiment(

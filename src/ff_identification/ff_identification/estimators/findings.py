@@ -31,6 +31,9 @@ class Findings(NamedTuple):
         return np.sqrt(np.diag(self.play_covariance))
 
     @property
-    def play_effects(self) -> Array:
-        """How π moves with independent errors of the plays, of one deviation each, shape (k, a)."""
-        return np.linalg.solve(np.linalg.cholesky(self.play_covariance), self.cross_covariance.T).T
+    def cost_of_ignoring_play(self) -> Array:
+        """Independent standard errors of π, if the plays are taken as zero, shape (k, a + 1)."""
+        root = np.linalg.cholesky(self.play_covariance)
+        per_deviation = np.linalg.solve(root, self.cross_covariance.T).T
+        bias = per_deviation @ np.linalg.solve(root, self.plays)
+        return np.column_stack([per_deviation, bias / 2])

@@ -14,7 +14,7 @@ class FitSettings:
             paper. That one is for comparison: it ignores latency, drag, play and torques.
         momentum: The total angular momentum at each log's start, in the world frame [N m s]: one
             number for a planar robot, else three. It sets the scale of a robot without a wheel.
-            If empty, the momentum is fitted.
+            With a gyro it is in the base's axes at the start. If empty, the momentum is fitted.
         payload: Whether to take the robot and its drives as known, and fit only the mass, mass
             centre and inertia of a body fixed to its tip.
         scale_uncertainty: The standard uncertainty [%] of what sets the scale: the wheels'

@@ -46,6 +46,10 @@ def fit(
     and reflected inertia N²I, and with the gear ratio the rotors' spin N I. A marker on the tip
     gives encoder zeros and link lengths. Time grows in proportion to the logs' length.
 
+    Logs with a gyro in place of poses, and a body without an arm, are fitted on the base's rates,
+    with an unknown momentum at each start. The result then has no mass centre, and for a body
+    without an arm it has `principal_moments`.
+
     Args:
         robot: The prior, from `load_robot`. Its geometry and its wheels' inertia must be right.
             For geared joints give the gear ratios, and the rotors' inertia if there are no torques.
@@ -119,8 +123,8 @@ def _with_drives(
 
     by_spins = momentum.regressor.like_spins() * rotors.deviations
     errors = by_spins
-    if not momentum.play.needed and any(d.armature or d.play for d in rotors.drives.values()):
-        errors = np.hstack([by_spins, momentum.play.findings.play_effects])
+    if not momentum.play.needed and rotors.geared:
+        errors = np.hstack([by_spins, momentum.play.findings.cost_of_ignoring_play])
     result = momentum.result(errors, validate_on)
     result.warnings += kinematics.warnings + found.warnings + rotors.warnings
     result.warnings += cautions.spin_notes(prior, rotors.unknown, by_spins, result.parameters)

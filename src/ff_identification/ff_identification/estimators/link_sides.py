@@ -20,7 +20,7 @@ from ff_dynamics import Robot
 from ff_identification.estimators.segments import Segment, interpolate
 
 _STEP = 0.01  # s
-_SMOOTHING = 0.015  # s: takes out the encoders' steps and their stamps' jitter
+_SMOOTHING = 0.015, 0.08  # s: the least and most, against encoders' steps and stamps' jitter
 _NARROWEST = 1e-4  # rad: the least play simulated, so that a joint without any still has sides
 _FIRM = 0.05  # rad/s²: a link pressed against a side more weakly may as well be adrift
 _BEFORE, _AFTER = 0.03, 0.08  # s around a link's flight in which it may leave early, or bounce
@@ -58,11 +58,13 @@ def with_sides(segment: Segment, links: Robot, plays: Array, latency: float) -> 
 def _forces(segment: Segment, links: Robot, plays: Array, latency: float) -> _Forces:
     times = np.arange(segment.times[0], segment.times[-1], _STEP)
     positions = interpolate(times, segment.times, segment.link_positions(plays))
-    turning = _rate(interpolate(times + latency, segment.pose_times, segment.turned))
+    motors = segment.positions_at(times)
+    width = _smoothing(motors[:, links.arm])
+    turning = _rate(interpolate(times + latency, segment.pose_times, segment.turned), width)
     base_rates = np.einsum("tji,tj->ti", segment.to_world(times + latency), turning)
-    velocities = _rate(positions) @ links.joint_selection.T
+    velocities = _rate(positions, width) @ links.joint_selection.T
     velocities[:, 3:6] = base_rates @ links.turning_axes.T
-    motors = np.gradient(_rate(segment.positions_at(times)), _STEP, axis=0)
+    motors = np.gradient(_rate(motors, width), _STEP, axis=0)
 
     model, data = links.model, links.data
     inertias, biases = np.empty((len(times), model.nv, model.nv)), np.empty_like(velocities)
@@ -77,9 +79,18 @@ def _forces(segment: Segment, links: Robot, plays: Array, latency: float) -> _Fo
     return _Forces(times, unheld - motors[:, links.arm], inverse[..., :count])
 
 
-def _rate(values: Array) -> Array:
+def _smoothing(positions: Array) -> float:
+    """The width [s] of the Gaussian that leaves too little noise to shake a seated link loose."""
+    third = np.abs(np.diff(positions, 3, axis=0))
+    noise = np.quantile(third, 0.68, axis=0).max() / np.sqrt(20)
+    # White noise's second derivative keeps the variance noise² Δt · 3 / (8 √π width⁵).
+    width = ((noise / _FIRM) ** 2 * _STEP * 3 / (8 * np.sqrt(np.pi))) ** 0.2
+    return float(np.clip(width, *_SMOOTHING))
+
+
+def _rate(values: Array, width: float) -> Array:
     rates = np.gradient(values, _STEP, axis=0)
-    return gaussian_filter1d(rates, _SMOOTHING / _STEP, axis=0, mode="nearest")
+    return gaussian_filter1d(rates, width / _STEP, axis=0, mode="nearest")
 
 
 def _simulate(forces: _Forces, half: Array) -> tuple[Array, Array]:

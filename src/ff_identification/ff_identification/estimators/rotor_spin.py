@@ -41,10 +41,17 @@ class Rotors(NamedTuple):
     unknown: list[str]
     warnings: list[str]
 
+    @property
+    def geared(self) -> bool:
+        """Whether any joint has a rotor, or may have."""
+        return bool(self.unknown) or any(drive.armature for drive in self.drives.values())
+
 
 def settle_rotors(robot: Robot, estimates: Estimates) -> Rotors:
     """Weigh what `robot` declares against the `estimates` of its drives."""
     fitted = with_fitted_drives(robot, estimates)
+    # Base motion shows the play of outer joints last, and one gearbox seldom comes alone.
+    any_play = any(fitted.drives[index].play for index in robot.arm)
     rotors = Rotors({}, np.zeros(len(robot.arm)), [], [])
     for row, (index, name) in enumerate(zip(robot.arm, robot.arm_names, strict=True)):
         declared, drive = robot.drives[index], fitted.drives[index]
@@ -64,7 +71,7 @@ def settle_rotors(robot: Robot, estimates: Estimates) -> Rotors:
             continue
         if drive.spin or (drive.gear_ratio and measured):
             rotors.deviations[row] = _deviation(drive, measured)
-        elif _looks_geared(robot, index, drive):
+        elif any_play or _looks_geared(robot, index, drive):
             rotors.deviations[row] = _largest_spin(robot, index, drive, measured) / COVERAGE_FACTOR
             rotors.unknown.append(name)
     return rotors
@@ -87,7 +94,6 @@ def _deviation(drive: Drive, measured: Estimate | None) -> float:
 def _looks_geared(robot: Robot, index: int, drive: Drive) -> bool:
     return bool(
         drive.gear_ratio
-        or drive.play
         or drive.armature > _GEARED_INERTIA * _link_inertia(robot, index)
         or drive.coulomb_friction > _GEARED_FRICTION * robot.effort_limit[index]
     )

@@ -95,7 +95,7 @@ def doubts(result: Identification) -> list[str]:
             "does not show them. identified.urdf keeps them as near to the prior as it can."
         )
     for log in result.logs:
-        expected = max(5 * log["noise_rms_deg"], log.get("play_rms_deg", 0.0), 0.01)
+        expected = max(5 * log["noise_rms_deg"], 0.01) + log.get("play_rms_deg", 0.0)
         if result.method != "paper" and log["residual_rms_deg"] > expected:
             notes.append(
                 f"The model misses {log['name']} by {log['residual_rms_deg']:.2g}°, far more than "

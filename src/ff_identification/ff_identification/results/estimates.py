@@ -49,7 +49,7 @@ def play_estimates(prior: Robot, play: PlayFit) -> dict[str, dict[str, Estimate]
     return {
         joint.name: {
             "backlash_deg": drive_estimate(
-                prior, joint.name, "backlash_deg", value, deviation, max(value, 1.0)
+                prior, joint.name, "backlash_deg", value, deviation, max(2 * value, 1.0)
             )
         }
         for joint, value, deviation in rows
