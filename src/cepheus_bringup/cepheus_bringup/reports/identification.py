@@ -11,7 +11,7 @@ from ff_common.arrays import Array
 from ff_common.tables import read_table
 from ff_dynamics import Robot, load_robot
 from ff_identification.results.identification import SERIES_FILE
-from ff_identification.results.summary import entries_of, facts, label, percent_of, table
+from ff_identification.results.summary import Entry, entries_of, facts, label, percent_of, table
 
 _RATE_WINDOW = 0.1  # s
 _LINES = (("measured", 4, 0.3), ("predicted", 1, 1.0))  # with width and opacity
@@ -23,7 +23,7 @@ _TABLES = {
     "parameters": (
         "Parameters",
         "Each interval holds the truth 95 times in 100 if the model's form is right. Percentages "
-        "are of the prior or the truth; for a lesser term of a coupling, of the whole coupling.",
+        "are of the prior or the truth; for a term under a tenth of its coupling, of the whole.",
     ),
     "mass_centre": (
         "Mass centre",
@@ -53,15 +53,18 @@ def write_report(folder: Path) -> Path:
     series["time"] = series["time"] + np.cumsum(restarts * np.roll(series["time"], 1))
     cuts = np.flatnonzero(np.diff(series["segment"])) + 1
     series = {name: np.insert(values, cuts, np.nan) for name, values in series.items()}
-    sections = [
-        Section(*_TABLES[group], table(entries))
-        for group, entries in entries_of(result).items()
-        if entries
-    ]
-    if image := _changes(result["parameters"]):
-        sections.append(
-            Section("Prior against estimate", "The table's changes, drawn.", image=image)
-        )
+    sections = []
+    for group, entries in entries_of(result).items():
+        if entries:
+            sections.append(Section(*_TABLES[group], table(entries)))
+        if group == "parameters" and (image := _changes(entries)):
+            sections.append(
+                Section(
+                    "Prior against estimate",
+                    "The table's percentages, with their 95 % intervals.",
+                    image=image,
+                )
+            )
     sections += [
         Section(
             "Base motion", "Measured, and predicted from the encoders alone.", image=_motion(series)
@@ -73,24 +76,36 @@ def write_report(folder: Path) -> Path:
     return write_page(folder, title, told, warned, sections)
 
 
-def _changes(parameters: list[dict[str, Any]]) -> str:
+def _changes(parameters: list[Entry]) -> str:
+    """Beside each change its error if the truth is known, or else how wide its interval is."""
     shown = [each for each in parameters if each["identified"] and each["prior"] is not None]
     if not shown:
         return ""
-    figure, (change, width) = panels(
-        1, 2, 0.6 + 0.22 * len(shown), sharey=True, width_ratios=[2, 1]
+    figure, (change, beside) = panels(
+        1, 2, 0.6 + 0.22 * len(shown), sharey=True, width_ratios=[3, 2]
     )
-    percent = np.array([percent_of(each, each["prior"]) or each["scale"] for each in shown]) / 100
-    moved = [each["estimate"] - each["prior"] for each in shown] / percent
-    spread = [each["interval_95"][1] - each["estimate"] for each in shown] / percent
-    rows = np.arange(len(shown))
-    change.axvline(0, color="grey")
-    change.errorbar(moved, rows, xerr=spread, fmt="o", markersize=4, capsize=3)
-    change.set(xlabel="estimate less prior, with 95 % interval [%]", ylim=(len(shown) - 0.5, -0.5))
+    rows, spreads = np.arange(len(shown)), _draw_differences(change, shown, "prior")
     change.set_yticks(rows, [label(each) for each in shown])
-    width.barh(rows, spread, height=0.5)
-    width.set(xlabel="half the interval [%]")
+    change.set(ylim=(len(shown) - 0.5, -0.5))
+    if all("truth" in each for each in shown):
+        _draw_differences(beside, shown, "truth")
+    else:
+        beside.barh(rows, spreads, height=0.5)
+        beside.set(xlabel="half the interval [%]")
     return embedded(figure)
+
+
+def _draw_differences(axes: Any, entries: list[Entry], reference: str) -> Array:
+    """Each estimate less its `reference`, with its interval. Returns the half widths [%]."""
+    percent = (
+        np.array([percent_of(each, each[reference]) or each["scale"] for each in entries]) / 100
+    )
+    moved = [each["estimate"] - each[reference] for each in entries] / percent
+    spreads = [each["interval_95"][1] - each["estimate"] for each in entries] / percent
+    axes.axvline(0, color="grey")
+    axes.errorbar(moved, np.arange(len(entries)), xerr=spreads, fmt="o", markersize=4, capsize=3)
+    axes.set(xlabel=f"estimate less {reference} [%]")
+    return spreads
 
 
 def _motion(series: dict[str, Array]) -> str:

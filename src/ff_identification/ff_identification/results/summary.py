@@ -1,6 +1,8 @@
 """A result as text for the terminal. The report shows the same rows."""
 
+import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from ff_common.tables import aligned
@@ -32,14 +34,11 @@ def label(entry: Entry) -> str:
 def percent_of(entry: Entry, reference: float) -> float:
     """What a difference from `reference` is a percentage of; 0 if nothing would make sense.
 
-    That is the reference itself, except for a lesser term of a coupling, which may well be zero:
-    it is judged against the whole coupling.
+    That is the reference itself. But a term of a coupling may well be zero, and so a small one is
+    judged against the whole coupling.
     """
-    if (
-        "combination" in entry
-        and min(abs(entry["estimate"]), 3 * abs(reference)) < 0.7 * entry["scale"]
-    ):
-        return float(entry["scale"])
+    if "combination" in entry:
+        return float(abs(reference) if abs(reference) > entry["scale"] / 10 else entry["scale"])
     return abs(reference) if abs(reference) > entry["scale"] / 100 else 0.0
 
 
@@ -54,7 +53,8 @@ def _row(entry: Entry) -> tuple[str, ...]:
     found = ("not identified", "")
     if entry["identified"]:
         half_width = entry["interval_95"][1] - entry["estimate"]
-        found = (_number(entry["estimate"]), f"{half_width:.2g}")
+        decimals = 1 - math.floor(math.log10(half_width)) if half_width > 0 else 14
+        found = (_number(round(entry["estimate"], decimals)), f"{half_width:.2g}")
     against_truth = (_number(truth), _difference(entry, truth, 2))
     change = _difference(entry, prior, 1)
     return (label(entry), entry["unit"], _number(prior), *found, change, *against_truth)
@@ -79,7 +79,7 @@ def _difference(entry: Entry, reference: float | None, decimals: int) -> str:
 
 def facts(result: Mapping[str, Any]) -> list[str]:
     """The sentences below the table."""
-    lines = ["The data are simulated."] * result["simulated"]
+    lines = ["The data are simulated."] * result["simulated"] + _against_truth(result)
     lines.append(f"The scale comes from {result['scale_source']}.")
     resting: dict[str, list[str]] = {}
     for entry in result.get("kinematics", []):
@@ -99,6 +99,24 @@ def facts(result: Mapping[str, Any]) -> list[str]:
             f"{_rough(check[f'prior_{key}'])}{unit}."
         )
     return lines
+
+
+def _against_truth(result: Mapping[str, Any]) -> list[str]:
+    entries = [each for group in entries_of(result).values() for each in group]
+    compared = [each for each in entries if each.get("error") is not None]
+    if not compared:
+        return []
+    held = sum(
+        each["interval_95"][0] <= each["truth"] <= each["interval_95"][1] for each in compared
+    )
+    line = f"{held} of {len(compared)} intervals hold the truth."
+    if errors := [
+        abs(each["error"]) / percent_of(each, each["truth"])
+        for each in compared
+        if "combination" in each
+    ]:
+        line += f" The worst inertial parameter is {_rough(100 * max(errors))} % off."
+    return [line]
 
 
 def _about_log(log: Mapping[str, Any]) -> str:
@@ -127,6 +145,9 @@ def _rough(value: float) -> str:
 
 def summary(result: Mapping[str, Any]) -> str:
     """Prior, estimate and uncertainty of each parameter, then the facts and the warnings."""
-    rows = table([entry for group in entries_of(result).values() for entry in group])
+    groups = [group for group in entries_of(result).values() if group]
+    lines = aligned(table([entry for group in groups for entry in group]), left=2).splitlines()
+    for end in list(accumulate(map(len, groups)))[::-1]:
+        lines.insert(1 + end, "")
     warnings = (f"Warning: {text}" for text in result["warnings"])
-    return "\n".join([aligned(rows, left=2), "", *facts(result), *warnings])
+    return "\n".join([*lines, *facts(result), *warnings])

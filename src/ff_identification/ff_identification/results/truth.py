@@ -21,6 +21,7 @@ def true_values(prior: Robot, model: Robot, plant: Robot) -> dict[str, float]:
     }
     if _same_frames(model, plant):
         values |= _inertial_values(model, plant) | _kinematic_values(prior, plant)
+        values |= _payload_values(model, plant)
     if not plant.arm_names and not plant.planar:
         locked = Configuration(plant, np.zeros(len(plant.joints))).locked_inertia
         moments = enumerate(np.linalg.eigvalsh(locked), 1)
@@ -81,6 +82,22 @@ def _inertial_values(model: Robot, plant: Robot) -> dict[str, float]:
     values = np.concatenate(regressor.reduce(second[np.ix_(order, order)], mean[order]))
     names = [each.name for each in regressor.names] + regressor.centre_names()
     return dict(zip(names, values, strict=True))
+
+
+def _payload_values(model: Robot, plant: Robot) -> dict[str, float]:
+    """The plant's link "payload", if it has one where the model has."""
+    if not all("payload" in robot.inertials for robot in (model, plant)):
+        return {}
+    ours, theirs = (robot.model.frames[robot.frame_of("payload")] for robot in (model, plant))
+    carriers = model.model.names[ours.parentJoint], plant.model.names[theirs.parentJoint]
+    if carriers[0] != carriers[1] or not ours.placement.isApprox(theirs.placement, 1e-6):
+        return {}
+    body, values = plant.inertials["payload"], {}
+    for row, first in enumerate("xyz"):
+        values[f"payload_centre_{first}"] = body.centre[row]
+        for column, second in enumerate("xyz"):
+            values[f"payload_i{first}{second}"] = body.inertia[row, column]
+    return values | {"payload_mass": body.mass}
 
 
 def _kinematic_values(prior: Robot, plant: Robot) -> dict[str, float]:

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from ff_dynamics import Configuration, Robot
+from ff_dynamics import Configuration, Robot, load_robot
 from ff_dynamics.description.urdf import parse_urdf
 from ff_dynamics.description.urdf_attributes import serialised
+from ff_identification import fit
 from ff_identification.estimators.tip_marker import fit_kinematics
 from ff_identification.logs.log import Track
 from geared import LAB, with_arm_drives
-from recordings import run_experiment, sensed
+from recordings import run_experiment, sensed, worst_error
 from robots import random_urdf
 
 ZEROS = np.radians([0.3, -0.5])
@@ -110,3 +111,18 @@ def test_a_spatial_arm_is_calibrated_too():
         robot, [sensed(run_experiment(robot), tip=True, zeros=-np.radians(zeros))]
     )
     check(found, {f"zero({name})": zero for name, zero in zip(robot.arm_names, zeros, strict=True)})
+
+
+def test_the_marker_wins_back_what_a_wrong_elbow_zero_costs(prior, plant, run, tmp_path):
+    log = sensed(run, tip=True, zeros=np.radians([0, 0.5]))
+    assert worst_error(fit(prior, [replace(log, tip=None)]).robot, plant) > 0.008
+    result = fit(prior, [log])
+    assert worst_error(result.robot, plant) < 0.003
+    result.compare_with(with_origins(plant, elbow={"rpy": f"0 0 {np.radians(-0.5)}"}))
+    assert result.kinematics
+    for each in result.kinematics:
+        assert abs(each.value - each.truth) < each.half_width, each
+    result.save(tmp_path)
+    assert "zero(elbow): [-0.5" in (tmp_path / "identified.yaml").read_text()
+    saved = load_robot(tmp_path / "identified.yaml")
+    assert saved.joints[1].roll_pitch_yaw[2] == pytest.approx(np.radians(-0.5), abs=2e-4)

@@ -9,9 +9,11 @@ from ff_dynamics import Drive, FreefloatError, Robot, load_robot
 from ff_dynamics.description.urdf import parse_urdf
 from ff_dynamics.description.urdf_attributes import serialised
 from ff_identification import Identification
+from ff_identification.parameters.payload import with_payload
 from ff_identification.parameters.regressor import Regressor
 from ff_identification.results.drive_estimates import drive_estimate, with_fitted_drives
 from ff_identification.results.estimates import centre_estimates, parameter_estimates
+from ff_identification.results.identification import Estimate
 from geared import LAB, with_arm_drives
 from robots import perturbed, random_urdf
 
@@ -150,3 +152,13 @@ def test_results_print_what_they_are(prior):
     assert repr(estimate) == "<Estimate inertia(base): 0.125 ± 0.002 kg m²>"
     assert repr(replace(estimate, deviation=1.0)) == "<Estimate inertia(base): not identified>"
     assert "9 of 9 parameters" in repr(result)
+
+
+def test_a_payload_has_a_truth_only_if_the_plant_holds_one(prior):
+    loaded = with_payload(prior)
+    mass = Estimate("payload_mass", "kg", None, 0.1, 0.01, 0.1)
+    result = Identification("output_error", prior, loaded, [mass])
+    result.compare_with(loaded)
+    assert result.parameters[0].truth == loaded.inertials["payload"].mass
+    result.compare_with(prior)
+    assert result.parameters[0].truth is None
