@@ -8,6 +8,7 @@ import numpy as np
 
 from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
 from ff_common.arrays import Array
+from ff_common.errors import FileError
 from ff_common.tables import read_table
 from ff_dynamics import Robot, load_robot
 from ff_identification.results.identification import SERIES_FILE
@@ -15,6 +16,7 @@ from ff_identification.results.summary import Entry, entries_of, facts, label, p
 
 _RATE_WINDOW = 0.1  # s
 _LINES = (("measured", 4, 0.3), ("predicted", 1, 1.0))  # with width and opacity
+_MOMENTS = " A moment(a.x, b.y) is a second moment of mass, ∫ x y dm, not a moment of inertia."
 _TABLES = {
     "principal_moments": (
         "Principal moments",
@@ -43,8 +45,21 @@ _TABLES = {
 
 
 @styled()
-def write_report(folder: Path) -> Path:
-    """Write `report.html` beside `result.json`."""
+def write_report(folder: str | Path) -> Path:
+    """Write a fit's report: one page of tables and figures that needs no other file.
+
+    Args:
+        folder: Where `Identification.save` or `cepheus fit` put the result.
+
+    Returns:
+        The path of `report.html`, in that folder.
+
+    Raises:
+        FreefloatError: If the folder holds no such result.
+    """
+    folder = Path(folder).expanduser()
+    if not all((folder / name).is_file() for name in ("result.json", SERIES_FILE)):
+        raise FileError(folder, "holds no fit's result. Write one with Identification.save.")
     result = json.loads((folder / "result.json").read_text(encoding="utf-8"))
     series = read_table(folder / SERIES_FILE)
     robot = load_robot(folder / "identified.yaml", quiet=True)
@@ -56,7 +71,9 @@ def write_report(folder: Path) -> Path:
     sections = []
     for group, entries in entries_of(result).items():
         if entries:
-            sections.append(Section(*_TABLES[group], table(entries)))
+            heading, note = _TABLES[group]
+            note += _MOMENTS * any(each["name"].startswith("moment(") for each in entries)
+            sections.append(Section(heading, note, table(entries)))
         if group == "parameters" and (image := _changes(entries)):
             sections.append(
                 Section(
@@ -84,28 +101,31 @@ def _changes(parameters: list[Entry]) -> str:
     figure, (change, beside) = panels(
         1, 2, 0.6 + 0.22 * len(shown), sharey=True, width_ratios=[3, 2]
     )
-    rows, spreads = np.arange(len(shown)), _draw_differences(change, shown, "prior")
+    rows = np.arange(len(shown))
+    _draw_differences(change, shown, "prior")
     change.set_yticks(rows, [label(each) for each in shown])
     change.set(ylim=(len(shown) - 0.5, -0.5))
     if all("truth" in each for each in shown):
         _draw_differences(beside, shown, "truth")
     else:
-        beside.barh(rows, spreads, height=0.5)
-        beside.set(xlabel="half the interval [%]")
+        beside.barh(rows, _in_percent(shown, "estimate")[1], height=0.5)
+        beside.set(xlabel="half the interval [% of the estimate]")
     return embedded(figure)
 
 
-def _draw_differences(axes: Any, entries: list[Entry], reference: str) -> Array:
-    """Each estimate less its `reference`, with its interval. Returns the half widths [%]."""
-    percent = (
-        np.array([percent_of(each, each[reference]) or each["scale"] for each in entries]) / 100
-    )
-    moved = [each["estimate"] - each[reference] for each in entries] / percent
-    spreads = [each["interval_95"][1] - each["estimate"] for each in entries] / percent
+def _draw_differences(axes: Any, entries: list[Entry], reference: str) -> None:
+    moved, spreads = _in_percent(entries, reference)
     axes.axvline(0, color="grey")
     axes.errorbar(moved, np.arange(len(entries)), xerr=spreads, fmt="o", markersize=4, capsize=3)
     axes.set(xlabel=f"estimate less {reference} [%]")
-    return spreads
+
+
+def _in_percent(entries: list[Entry], reference: str) -> Array:
+    """The estimates less their `reference`, and their intervals' half widths."""
+    sizes = [percent_of(each, each[reference]) or each["scale"] for each in entries]
+    moved = [each["estimate"] - each[reference] for each in entries]
+    spreads = [each["interval_95"][1] - each["estimate"] for each in entries]
+    return 100 * np.array([moved, spreads]) / sizes
 
 
 def _motion(series: dict[str, Array]) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cepheus_bringup.reports import identification as report
-from ff_dynamics import load_robot
+from ff_dynamics import FreefloatError, load_robot
 from ff_identification import Identification
 from ff_identification.parameters.regressor import Regressor
 from ff_identification.results.estimates import parameter_estimates
@@ -35,7 +35,7 @@ def result_of(names, signal="turn", unit="deg"):
 
 def page_of(result, folder):
     result.save(folder)
-    return report.write_report(folder).read_text()
+    return report.write_report(str(folder)).read_text()
 
 
 def test_the_plot_and_the_table_give_the_same_percentages(tmp_path, monkeypatch):
@@ -74,3 +74,8 @@ def test_a_stored_result_without_the_newer_keys_still_gets_its_page(tmp_path):
     del stored["drives"], stored["kinematics"], stored["principal_moments"]
     path.write_text(json.dumps(stored))
     assert report.write_report(tmp_path).read_text() == page
+
+
+def test_a_folder_without_a_result_is_named(tmp_path):
+    with pytest.raises(FreefloatError, match="holds no fit's result"):
+        report.write_report(tmp_path)

@@ -34,6 +34,7 @@ def robot_file(robot: Robot, result: Mapping[str, Any]) -> str:
         "planar": robot.planar,
         "tip": robot.tip,
         "wheels": list(robot.wheel_names),
+        "locked": list(robot.locked_names),  # Even if none, or loading would guess again.
     }
     settings |= _filled(
         {"drives": _drives(robot), **sections, "intervals_95": _intervals(robot, result)}

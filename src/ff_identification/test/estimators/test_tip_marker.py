@@ -11,7 +11,7 @@ from ff_identification import fit
 from ff_identification.estimators.tip_marker import fit_kinematics
 from ff_identification.logs.log import Track
 from geared import LAB, with_arm_drives
-from recordings import run_experiment, sensed, worst_error
+from recordings import between, run_experiment, sensed, worst_error
 from robots import random_urdf
 
 ZEROS = np.radians([0.3, -0.5])
@@ -32,7 +32,7 @@ def longer(plant):
 
 @pytest.fixture(scope="module")
 def log(longer):
-    return sensed(run_experiment(longer), tip=True, zeros=-ZEROS)
+    return between(sensed(run_experiment(longer), tip=True, zeros=-ZEROS), 4, 20)
 
 
 def moved(log, offset=(0, 0, 0), turn=0.0):
@@ -92,7 +92,7 @@ def test_a_place_and_an_attitude_that_disagree_widen_the_interval(prior, log):
         (lambda log: moved(log, (-0.23, 0, 0), None), "does not move with the arm's last joint"),
         (
             lambda log: replace(log, positions=log.positions + np.array([0.3, 0, 0])),
-            "zero(shoulder) -16.9",
+            "make zero(shoulder)",
         ),
         (lambda log: replace(log, tip=Track(*(each[:50] for each in log.tip))), "too seldom"),
         (lambda log: replace(log, places=None), "base's position"),
@@ -107,14 +107,13 @@ def test_a_marker_that_cannot_be_on_the_tip_is_not_used(prior, log, change, caus
 def test_a_spatial_arm_is_calibrated_too():
     robot = Robot(random_urdf(np.random.default_rng(1), arms=(3,), wheels=3))
     zeros = np.array([0.3, -0.5, 0.4])
-    found = fit_kinematics(
-        robot, [sensed(run_experiment(robot), tip=True, zeros=-np.radians(zeros))]
-    )
+    log = sensed(run_experiment(robot), tip=True, zeros=-np.radians(zeros))
+    found = fit_kinematics(robot, [between(log, 4, 20)])
     check(found, {f"zero({name})": zero for name, zero in zip(robot.arm_names, zeros, strict=True)})
 
 
 def test_the_marker_wins_back_what_a_wrong_elbow_zero_costs(prior, plant, run, tmp_path):
-    log = sensed(run, tip=True, zeros=np.radians([0, 0.5]))
+    log = sensed(run, torques=False, tip=True, zeros=np.radians([0, 0.5]))
     assert worst_error(fit(prior, [replace(log, tip=None)]).robot, plant) > 0.008
     result = fit(prior, [log])
     assert worst_error(result.robot, plant) < 0.003

@@ -162,3 +162,14 @@ def test_a_payload_has_a_truth_only_if_the_plant_holds_one(prior):
     assert result.parameters[0].truth == loaded.inertials["payload"].mass
     result.compare_with(prior)
     assert result.parameters[0].truth is None
+
+
+def test_a_locked_joint_stays_locked(prior, tmp_path):
+    locked = Robot(prior.urdf, locked=["elbow"])
+    exact_result(locked, locked).save(tmp_path)
+    assert load_robot(tmp_path / "identified.yaml").joint_names == ("shoulder", "reaction_wheel")
+
+
+def test_a_declared_value_stays_while_the_data_cannot_tell_it_from_zero(prior):
+    result = exact_result(prior, prior, {"reaction_wheel": {"coulomb_friction": (0.0, 0.01)}})
+    assert result.robot.drives == prior.drives
