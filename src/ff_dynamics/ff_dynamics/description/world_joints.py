@@ -62,7 +62,8 @@ def drop_world(root: ET.Element, grounded: bool = False) -> Mounting:
 def _trunk(root: ET.Element) -> tuple[list[ET.Element], list[ET.Element]]:
     """The links and joints from the root up to the first fork."""
     by_name = {link.get("name"): link for link in root.findall("link")}
-    links, joints = [root_link(root)], []
+    links = [root_link(root)]
+    joints: list[ET.Element] = []
     while True:
         below = [j for j in root.findall("joint") if linked(j, "parent") == links[-1].get("name")]
         if len(below) != 1:
@@ -96,5 +97,5 @@ def _plane_of(chain: list[ET.Element]) -> Array | None:
     if len(planes) == 1 and not (slides or hinges or floats):
         return planes[0] / max(np.linalg.norm(planes[0]), 1e-12)
     if (len(slides), len(hinges)) == (2, 1) and not (planes or floats):
-        return hinges[0] if abs(np.cross(*slides) @ hinges[0]) > 1 - _ALIGNED else None
+        return hinges[0] if abs(np.cross(slides[0], slides[1]) @ hinges[0]) > 1 - _ALIGNED else None
     return None
