@@ -17,6 +17,7 @@ from ff_common.files import read_text
 MAX_BYTES = 250_000_000
 _HEAD = 100  # lines in which to look for the header
 _EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+_UNIT = r"[\[(]?(-|m?s|(deg|°|rad)(/s)?|rpm|[cm]?m|m?N[ ·*]?m|m/s(\^?2|²))[\])]?"
 _FORMULA = "=+-@\t\r"
 
 
@@ -76,10 +77,10 @@ def _find_header(path: Path, lines: list[str]) -> tuple[str, int, list[str]]:
         if header and len(filled) > 1 and 2 * numeric > len(filled):
             return delimiter, index, header
         if len(filled) > 1 and not numeric:
-            if header and all(re.fullmatch(r"[\[(]?(m?s|deg|°|rad|m?m)[\])]?", c) for c in filled):
+            if header and all(re.fullmatch(_UNIT, c) for c in filled):
                 units = itertools.chain(cells, itertools.repeat(""))
                 header = [
-                    f"{a} [{b.strip('[]()')}]" if b else a
+                    f"{a} [{b.strip('[]()')}]" if b.strip("[]()-") else a
                     for a, b in zip(header, units, strict=False)
                 ]
             elif len(filled) >= sum(map(bool, header)):

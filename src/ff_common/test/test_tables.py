@@ -48,3 +48,8 @@ def test_a_name_stays_text_in_a_spreadsheet_and_reads_back(tmp_path):
     write_table(tmp_path / "a.csv", {"time": np.array([0.0]), "=SUM(A1)": np.array([-1.0])})
     assert (tmp_path / "a.csv").read_text() == "time,'=SUM(A1)\n0,-1\n"
     assert list(read_table(tmp_path / "a.csv")) == ["time", "=SUM(A1)"]
+
+
+def test_a_row_of_units_joins_the_names(tmp_path):
+    (tmp_path / "a.csv").write_text("time,wx,torque,n\n[s],[deg/s],[N m],[-]\n0,1,2,3\n1,2,3,4\n")
+    assert list(read_table(tmp_path / "a.csv")) == ["time [s]", "wx [deg/s]", "torque [N m]", "n"]
