@@ -9,12 +9,12 @@ from ff_dynamics import Robot
 
 SAFE_SHARE = 0.7
 """What may depend on feedback. It stays below the true friction if that is declared 40 % high."""
-_STILL, _MOVING = 0.002, 0.008  # rad/s between which a rate comes to count
+STILL = 0.002  # rad/s: a rate below this is noise
 
 
-def direction_of(rates: Array) -> Array:
-    """Each rate's sign, faded to zero where noise could have set it."""
-    size = (np.abs(rates) - _STILL) / (_MOVING - _STILL)
+def direction_of(rates: Array, still: Array) -> Array:
+    """Each rate's sign, faded to zero as the rate falls to `still`."""
+    size = (np.abs(rates) / still - 1) / 3
     return np.copysign(np.minimum(np.maximum(size, 0.0), 1.0), rates)
 
 

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from ff_common.arrays import Array, one_or_each
-from ff_controllers.drives.friction import direction_of, friction_torque
+from ff_controllers.drives.friction import STILL, direction_of, friction_torque
 from ff_controllers.drives.integral import Integral
-from ff_controllers.drives.play_guard import PlayGuard, has_play, rotors_of
+from ff_controllers.drives.play_guard import PlayGuard, rotors_of
 from ff_controllers.drives.rattle import Rattle
 from ff_controllers.laws.base import Law, Reference, modes_of
 from ff_controllers.settings import LawSettings
@@ -18,6 +18,7 @@ logger = logging.getLogger(__name__)
 
 _RETUNE = 20  # samples for which the law's joint-space gains are taken as constant
 _INTEGRAL_SHARE = 0.2  # of the slowest mode's rate; from 4/27 on, a PID loop begins to swing
+_DEADBAND_PER_PLAY, _STILL_PER_PLAY = 1 / 6, 0.5  # 1 and 1/s
 _LEAST_TRUST = 1 / 16
 
 
@@ -37,9 +38,9 @@ class DriveLayer:
         arm = described.arm
         self._coulomb = described.coulomb_friction[arm]
         self._viscous = described.viscous_friction[arm]
-        self._has_play = has_play(described)
+        self._play = np.array([described.drives[index].play for index in arm])
         self.integral = Integral(self._coulomb, state.positions[arm])
-        self._rattle, self._period = Rattle(self._coulomb), period
+        self._rattle, self._period = Rattle(self._coulomb, period), period
         self._guard: PlayGuard | None = None
         self.lag, self.rattled, self._trust = 0.0, False, 1.0
 
@@ -53,9 +54,12 @@ class DriveLayer:
             self._gain = one_or_each(settings.integral_gain, count, "integral_gain")
         self._gain = self._gain * (not law.yields)
         self.integral.torque = self.integral.torque * (self._gain > 0)
-        self._law, self._deadband = law, math.radians(settings.deadband_deg)
+        # Links that float in their play move the tip's estimate. To chase that would be to hunt.
+        self._law, doubt = law, self._play * law.cartesian
+        self._deadband = np.maximum(math.radians(settings.deadband_deg), _DEADBAND_PER_PLAY * doubt)
+        self._still = STILL + _STILL_PER_PLAY * doubt
         self._acts = bool(self._gain.any() or (self._share * (self._coulomb + self._viscous)).any())
-        is_loose = self._has_play or self.rattled or settings.play_guard == "always"
+        is_loose = bool(self._play.any()) or self.rattled or settings.play_guard == "always"
         self._listens = settings.play_guard != "never" and (is_loose or bool(self._coulomb.any()))
         guard = self._guard or PlayGuard(self._coulomb, self._period)
         self._guard = guard if is_loose and self._listens else None
@@ -77,14 +81,14 @@ class DriveLayer:
         if not self._acts:
             return torque
         error, rates = self._law.joint_demand(state, reference)
+        planned = direction_of(rates, self._still)
         if self._law.yields:
-            otherwise = direction_of(state.arm_rates)
+            otherwise = direction_of(state.arm_rates, self._still)
         else:
-            positions = state.positions.take(state.robot.arm)
             limited = limited or bool(guard and guard.holding)
-            integral.advance(error, positions, state.arm_rates, step, limited)
+            integral.advance(error, state, planned, step, limited)
             otherwise, self.lag = integral.pull, float(np.abs(error).max())
-        friction = friction_torque(self._coulomb, direction_of(rates), otherwise)
+        friction = friction_torque(self._coulomb, planned, otherwise)
         return torque + self._share * (friction + self._viscous * rates) + integral.torque
 
     def _tune(self, state: State) -> None:

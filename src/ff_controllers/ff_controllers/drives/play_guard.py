@@ -6,10 +6,12 @@ from scipy.linalg import eigh
 from ff_common.arrays import Array
 from ff_dynamics import Configuration, Robot
 
-_FASTEST_PER_HZ = 0.25  # Kd/J [1/s] that a loose rotor bears with two samples of delay
-_GROWTH = 0.2  # of the torque built up so far, per sample
-_START_PER_FRICTION = 0.012  # per sample
-_START_PER_ROTOR = 6e-6  # rad per sample³
+SHORTEST_BEAT = 0.005
+"""A beat is the loop's period, but at least this [s]: rates are differenced over longer."""
+_FASTEST = 0.25  # Kd/J per beat that a loose rotor bears with two samples of delay
+_GROWTH = 0.2  # of the torque built up so far, per beat
+_START_PER_FRICTION = 0.012  # per beat
+_START_PER_ROTOR = 6e-6  # rad per beat³
 _UNKNOWN_ROTOR = 0.02  # of the joint's inertia
 
 
@@ -45,27 +47,28 @@ class PlayGuard:
     """
 
     def __init__(self, friction: Array, period: float) -> None:
-        self._friction, self._period = friction, period
+        self._friction, self._beat = friction, max(period, SHORTEST_BEAT)
+        self._beats = period / self._beat
         self._built: Array | None = None
         self.direct, self.holding = np.zeros(len(friction)), False
 
     def tune(self, rotors: Array, stiffness: Array, damping: Array) -> None:
         """Take the inertias that the motors feel within their play, and the joints' gains."""
-        fastest = _FASTEST_PER_HZ / self._period
+        fastest = _FASTEST / self._beat
         decays, self._modes = eigh((damping + damping.T) / 2, np.diag(rotors))
         frequencies = np.sqrt(np.abs((self._modes.T @ stiffness @ self._modes).diagonal()))
         excess = np.maximum(decays / fastest, (2 * frequencies / fastest) ** 2)
         self._share = 1 / np.maximum(excess, 1.0)
         self._torques = rotors[:, None] * self._modes
-        start = _START_PER_FRICTION * self._friction + _START_PER_ROTOR * rotors / self._period**2
-        self._start = start.dot(np.abs(self._modes))
+        start = _START_PER_FRICTION * self._friction + _START_PER_ROTOR * rotors / self._beat**2
+        self._start = self._beats * start.dot(np.abs(self._modes))
 
     def __call__(self, torque: Array) -> Array:
         """What the motors get of the law's `torque` [N m]. The first one passes whole."""
         modal = torque.dot(self._modes)
         rest, sign = np.abs(modal) * (1 - self._share), np.sign(modal)
         carried = rest if self._built is None else sign * self._built.dot(self._modes)
-        most = (1 + _GROWTH) * np.maximum(carried, 0.0) + self._start
+        most = (1 + _GROWTH * self._beats) * np.maximum(carried, 0.0) + self._start
         self._built = self._torques.dot(sign * np.minimum(rest, most))
         self.direct, self.holding = self._torques.dot(self._share * modal), (rest > most).any()
         return self.direct + self._built

@@ -3,16 +3,17 @@
 import numpy as np
 
 from ff_common.arrays import Array
+from ff_controllers.drives.play_guard import SHORTEST_BEAT
 
 _NOISE = 0.01  # rad/s: the torque that damps less than this is no rattle
-_SWING, _SWINGS = 12, 3  # that many reversals, each within so many samples of the last
+_SWING, _SWINGS = 12, 3  # that many reversals, each within so many beats of the last
 
 
 class Rattle:
     """A rattle is a torque that reverses quickly and repeatedly, beyond the joint's friction."""
 
-    def __init__(self, friction: Array) -> None:
-        self._friction = friction
+    def __init__(self, friction: Array, period: float) -> None:
+        self._friction, self._beats = friction, min(period / SHORTEST_BEAT, 1.0)
         self._side, self._swings, self._since = np.zeros((3, len(friction)))
 
     def tune(self, damping: Array) -> None:
@@ -21,7 +22,7 @@ class Rattle:
 
     def is_in(self, torque: Array) -> bool:
         """Whether this sample's `torque` [N m] completes one."""
-        self._since += 1
+        self._since += self._beats
         swung = (np.abs(torque) > self._audible) & (torque * self._side <= 0)
         if not swung.any():
             return False

@@ -22,11 +22,10 @@ class Reactionless(JointLaw):
         super().check(robot)
 
     def joint_demand(self, state: State, reference: Sample) -> tuple[Array, Array]:
-        """Both within the null space. A rate that turns the base counts as an error too."""
-        projector, gains = Reaction(state.configuration).projector, self.gains
-        error, rates = (projector.dot(part) for part in super().joint_demand(state, reference))
-        turning = state.arm_rates - projector.dot(state.arm_rates)
-        return error - 2 * turning / max(gains.natural_frequency, 1.0), rates
+        """Both within the null space, so that the drive layer does not pull the arm out of it."""
+        projector = Reaction(state.configuration).projector
+        error, rates = super().joint_demand(state, reference)
+        return projector.dot(error), projector.dot(rates)
 
     def _torque(self, state: State, reference: Sample) -> Array:
         configuration, rates = state.configuration, state.arm_rates
