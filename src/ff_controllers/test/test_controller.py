@@ -14,11 +14,13 @@ from ff_controllers.status import status_of
 from ff_dynamics import FreefloatError, Robot, State, load_robot
 from ff_dynamics.mechanics.inverse_kinematics import reach_for
 from ff_identification import fit
+from geared import LAB, with_arm_drives
 from recordings import run_experiment, sensed
 from rig import Rig
 from robots import perturbed, random_robot, random_urdf, two_link_urdf
 
 CEPHEUS = load_robot("cepheus")
+GEARED = with_arm_drives(CEPHEUS, replace(LAB, backlash_deg=0))
 TWO_LINK = Robot(two_link_urdf())
 BENT = {"start_deg": (-40, 100)}
 
@@ -109,8 +111,9 @@ def test_cartesian_laws_reach_a_full_pose_with_a_redundant_arm(law, planar):
     assert_allclose(rig.tip.rotation_tip_to_world, rotation.as_matrix(), atol=2e-3)
 
 
-def test_a_cartesian_law_leaves_the_stretched_start_of_cepheus():
-    rig = Rig(CEPHEUS, law="tjc_amc")
+@pytest.mark.parametrize("robot", [CEPHEUS, GEARED], ids=["ideal", "geared"])
+def test_a_cartesian_law_leaves_the_stretched_start_of_cepheus(robot):
+    rig = Rig(robot, sim={"friction": robot is GEARED}, law="tjc_amc")
     rig.move_tip([0.45, 0.15, 0])
     rig.run(8)
     assert np.linalg.norm(rig.tip.position[:2] - [0.45, 0.15]) < 1e-3, says(rig)
@@ -180,8 +183,10 @@ def test_per_axis_gains_do_not_carry_over_to_a_law_with_other_units():
         rig.set(law="computed_torque")
 
 
-def test_a_trajectory_is_followed_and_one_that_starts_elsewhere_gets_a_lead_in():
-    rig, times = Rig(CEPHEUS, law="computed_torque"), np.linspace(0, 3, 31)
+@pytest.mark.parametrize("robot", [CEPHEUS, GEARED], ids=["ideal", "geared"])
+def test_a_trajectory_is_followed_and_one_that_starts_elsewhere_gets_a_lead_in(robot):
+    rig = Rig(robot, sim={"friction": robot is GEARED}, law="computed_torque")
+    times = np.linspace(0, 3, 31)
     path = 0.5 + 0.3 * np.outer(1 - np.cos(2 * np.pi * times / 3), [1, -1])
     rig.controller.follow_joints(times, path)
     lead_in = rig.controller.loop.reference.end - rig.controller.time - 3

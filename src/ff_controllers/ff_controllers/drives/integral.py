@@ -31,7 +31,9 @@ class Integral:
 
     def __init__(self, friction: Array, positions: Array) -> None:
         self._friction, self._stuck_at = friction, positions
-        self.torque, self.pull, self._given, self._side, self._overshoots = np.zeros((5, len(friction)))
+        self.torque, self.pull, self._given, self._side, self._overshoots = np.zeros(
+            (5, len(friction))
+        )
         self.blocked = np.zeros(len(friction), dtype=bool)
 
     def tune(self, gain: Array, stiffness: Array, damping: Array, deadband: Array) -> None:

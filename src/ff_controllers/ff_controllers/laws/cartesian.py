@@ -80,7 +80,10 @@ class CartesianLaw(Law):
         return stiffness, damping - free.T @ self._null_torque(state, free)
 
     def joint_demand(self, state: State, reference: TipSample) -> tuple[Array, Array]:
+        """While the law eases off at a singularity, there is no error to be integrated."""
         tip, error = self.tip_and_error(state, reference)
+        if tip.margin and tip.clearance < tip.margin:
+            error = np.zeros(len(error))
         return tip.inverse.dot(error), tip.inverse.dot(_asked_of_arm(tip, reference))
 
     def _null_torque(self, state: State, rates: Array) -> Array:

@@ -13,7 +13,7 @@ _OVERSPEED_TIME = 0.06  # s: a bump flings a light arm for less, and is better c
 _MOVING = 0.1  # rad/s from which no joint stops dead within one sample
 _WHEEL_MOVING = 1.0  # rad/s: one count of a coarse encoder in one sample reads as less
 _HALTING_TIME = 0.02  # s: differenced rates still show a joint that friction halted within this
-_NEAR, _STUCK_ERROR = 0.002, 0.1  # rad
+_STUCK_ERROR = 0.1  # rad
 _BREAKAWAY = 3.0  # times the described friction: a joint that is given this should move
 _PATIENCE = 4.0  # s in which integral action can build up to that
 
@@ -60,7 +60,7 @@ class Monitor:
         return self._robot.joint_names[outside[0]] if len(outside) else None
 
     def check_frozen(
-        self, time: float, state: State, error: float, timeout: float, torque: Array | None = None
+        self, time: float, state: State, error: float, timeout: float, torque: Array
     ) -> None:
         """Raise if no position changes although one should.
 
@@ -75,7 +75,7 @@ class Monitor:
             self._judge_standstill(state, error, still_for - timeout, timeout, torque)
 
     def _judge_standstill(
-        self, state: State, error: float, overdue: float, timeout: float, torque: Array | None
+        self, state: State, error: float, overdue: float, timeout: float, torque: Array
     ) -> None:
         robot = self._robot
         friction = robot.coulomb_friction[robot.arm]
@@ -85,17 +85,15 @@ class Monitor:
         )
         if (self._speeds > self._halts_from).any() or np.abs(state.rates).max() > _MOVING:
             raise Fault(f"{frozen}.")
-        if error <= (_NEAR if self._speeds[robot.arm].max() > _MOVING else _STUCK_ERROR):
+        if error <= _STUCK_ERROR and self._speeds[robot.arm].max() <= _MOVING:
             return
         if not friction.any():
             raise Fault(
                 f"{frozen} for want of torque against friction that the model lacks: measure it "
                 "with `cepheus check`, or describe it under `drives:` in the robot file."
             )
-        spare = np.zeros(len(friction)) if torque is None else torque[robot.arm] - state.bias
-        if (np.abs(spare) > _BREAKAWAY * friction).any() or (
-            torque is None and error > _STUCK_ERROR
-        ):
+        spare = torque[robot.arm] - state.bias
+        if (np.abs(spare) > _BREAKAWAY * friction).any():
             raise Fault(f"{frozen}.")
         if error > _STUCK_ERROR and overdue > _PATIENCE:
             raise Fault(

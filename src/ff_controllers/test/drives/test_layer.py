@@ -6,11 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ff_controllers import LAWS
-from ff_controllers.controller import Mode
-from ff_dynamics import FreefloatError, Tip
-from geared import LAB, randomly_geared, with_arm_drives
-from geared_trials import (
+from control_trials import (
     ROBOTS,
     as_identified,
     geared_rig,
@@ -20,6 +16,9 @@ from geared_trials import (
     recorded,
     track,
 )
+from ff_controllers import LAWS
+from ff_dynamics import FreefloatError, Tip
+from geared import LAB, randomly_geared, with_arm_drives
 from rig import Rig
 
 CEPHEUS = with_arm_drives(ROBOTS["cepheus"], LAB)
@@ -141,9 +140,8 @@ def test_the_integral_does_not_wind_up(cause):
 def test_a_goal_out_of_reach_winds_nothing_up():
     rig = geared_rig(TIGHT, TIGHT, sim={"start_deg": (10, 40)}, law="tjc_amc")
     rig.move_tip([0.75, 0.3, 0])
-    torques = rig.run(5)
-    assert rig.controller.mode == Mode.RUNNING
-    assert np.abs(torques[-200:]).max() < 1.5 * LAB.coulomb_friction
+    wound, _ = recorded(rig, 3, lambda: rig.controller.loop.drives.integral.torque)
+    assert np.abs(wound).max() < 0.5 * LAB.coulomb_friction
 
 
 @pytest.mark.parametrize(

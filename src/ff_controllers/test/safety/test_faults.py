@@ -1,15 +1,19 @@
 """Each fault latches zero torque and names its cause."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ff_common.errors import Fault
 from ff_controllers.controller import Mode
-from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics import Drive, FreefloatError, load_robot
 from ff_dynamics.motion.joint_feed import JointFeed
+from geared import LAB, with_arm_drives
 from rig import Rig
 
 CEPHEUS = load_robot("cepheus")
+GEARED = with_arm_drives(CEPHEUS, replace(LAB, backlash_deg=0))
 NAMES = CEPHEUS.joint_names
 
 
@@ -34,15 +38,45 @@ def test_stale_mocap_is_a_fault_only_where_the_law_needs_it():
     assert needy.controller.mode == Mode.RUNNING
 
 
+@pytest.mark.parametrize("geared", [False, True])
 @pytest.mark.parametrize("moving", [True, False])
-def test_frozen_joint_states(moving):
-    rig = Rig(CEPHEUS, law="pd")
+def test_frozen_joint_states(moving, geared):
+    rig = Rig(GEARED, sim={"friction": True}, law="pd") if geared else Rig(CEPHEUS, law="pd")
     rig.move_joints([1, 1])
     rig.run(0.8 * moving)
     frozen = rig.encoders.read()
     rig.encoders.read = lambda: frozen
     rig.run(0.3 if moving else 0.6)
     assert_latched(rig, "frozen")
+
+
+def test_a_driver_that_dies_during_a_slow_cartesian_move_on_geared_joints():
+    rig = Rig(GEARED, sim={"friction": True, "start_deg": (-30, 90)}, law="tjc_amc", tip_speed=0.1)
+    rig.move_tip(rig.tip.position + np.array([-0.04, 0.04, 0]))
+    rig.run(1)
+    frozen = rig.encoders.read()
+    rig.encoders.read = lambda: frozen
+    rig.run(0.5)
+    assert_latched(rig, "frozen")
+
+
+def test_a_joint_that_friction_halts_at_once_is_not_taken_for_frozen():
+    light = with_arm_drives(CEPHEUS, Drive(coulomb_friction=0.15))
+    rig = Rig(light, sim={"friction": True}, law="pd", friction_compensation=0, integral_gain=0)
+    rig.plant.motion[rig.plant.body.speeds][4] = 0.9
+    rig.run(0.5)
+    assert rig.arm[1] > 0.005
+    assert rig.controller.mode == Mode.RUNNING
+
+
+def test_an_arm_that_is_stuck_for_want_of_torque_says_so():
+    weak = Rig(GEARED, sim={"friction": True}, law="pd", torque_limit=0.05)
+    unaware = Rig(CEPHEUS, GEARED, sim={"friction": True}, law="pd", natural_frequency=3)
+    for rig, seconds in ((weak, 4), (unaware, 1)):
+        rig.move_joints([0.2, 0.2])
+        rig.run(seconds)
+    assert_latched(weak, "for want of torque: shoulder, elbow get [0.05,")
+    assert_latched(unaware, "friction that the model lacks: measure it with `cepheus check`")
 
 
 def test_a_robot_at_rest_is_not_taken_for_frozen():
@@ -90,8 +124,10 @@ def test_a_cartesian_law_brakes_before_a_joint_limit():
     assert lowest > -1.34
 
 
-def test_torque_limits_hold():
-    rig = Rig(CEPHEUS, sim={"start_momentum": 0.05}, torque_limit=(0.02, 0.01, 0.03))
+@pytest.mark.parametrize("robot", [CEPHEUS, GEARED], ids=["ideal", "geared"])
+def test_torque_limits_hold(robot):
+    sim = {"start_momentum": 0.05, "friction": robot is GEARED}
+    rig = Rig(robot, sim=sim, torque_limit=(0.02, 0.01, 0.03))
     rig.move_joints([1, 1])
     rig.controller.spin_wheels([30])
     assert (np.abs(rig.run(3)) <= np.array([0.02, 0.01, 0.03]) + 1e-12).all()
@@ -108,8 +144,9 @@ def test_a_non_finite_torque():
     assert "finite" in rig.controller.cause
 
 
-def test_a_stop_brakes_arm_and_wheel_and_then_lets_go():
-    rig = Rig(CEPHEUS)
+@pytest.mark.parametrize("robot", [CEPHEUS, GEARED], ids=["ideal", "geared"])
+def test_a_stop_brakes_arm_and_wheel_and_then_lets_go(robot):
+    rig = Rig(robot, sim={"friction": robot is GEARED})
     rig.controller.spin_wheels([60])
     rig.move_joints([1, 2])
     rig.run(2)
