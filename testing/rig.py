@@ -30,10 +30,6 @@ class MujocoPlant:
         self.oracle.step(np.clip(torque, -limit, limit), round(duration / self._step))
         self.time += duration
 
-    def twist_base(self, torque):
-        """A steady torque about z."""
-        self.oracle.data.body(self.robot.base).xfrc_applied[5] = torque
-
     def drive_side(self):
         return self.oracle.positions, self.oracle.rates
 

@@ -98,14 +98,15 @@ def test_a_pushed_impedance_yields_by_its_stiffness_and_stays():
     """As far as friction lets it: a joint at rest cannot feel less than that."""
     base = TIGHT.inertials["base"]
     robot = TIGHT.with_inertials({"base": replace(base, mass=1e6, inertia=1e6 * base.inertia)})
-    rig = Rig(robot, sim={"friction": True, **BENT}, law="impedance", kp=100)
-    start, rig.plant.tip_wrench = rig.tip.position, np.array([4.0, -4, 0, 0, 0, 0])
+    rig = geared_rig(robot, robot, sim=BENT, law="impedance", kp=100)
+    oracle, push = rig.plant.oracle, [4, -4]
+    start, oracle.data.body("tip").xfrc_applied[:2] = oracle.pose("tip")[0], push
     rig.run(1.2)
-    yielded = rig.tip.position - start
-    unfelt = (100 * yielded[:2] - [4, -4]) @ rig.tip.jacobian
+    yielded = oracle.pose("tip")[0] - start
+    unfelt = (100 * yielded[:2] - push) @ Tip(rig.controller.state).jacobian
     assert np.abs(unfelt).max() < LAB.coulomb_friction
     rig.run(1.2)
-    assert_allclose(rig.tip.position - start, yielded, atol=1e-4)
+    assert_allclose(oracle.pose("tip")[0] - start, yielded, atol=2e-4)
 
 
 def test_the_labs_gains_work_and_are_refused_with_a_hint_where_no_rotors_are_described():

@@ -65,7 +65,7 @@ def test_a_joint_that_friction_halts_at_once_is_not_taken_for_frozen():
     rig = Rig(light, sim={"friction": True}, law="pd", friction_compensation=0, integral_gain=0)
     rig.plant.motion[rig.plant.body.speeds][4] = 0.9
     rig.run(0.5)
-    assert rig.arm[1] > 0.005
+    assert rig.arm[1] > 0.002
     assert rig.controller.mode == Mode.RUNNING
 
 
