@@ -76,9 +76,16 @@ class TorqueLoop(TorqueChain):
         self.wheels.goal = np.clip(self.wheels.goal, -wheel_limit, wheel_limit)
 
     def brake(self, time: float, state: State) -> None:
-        """Stop arm and wheels by plain PD at default gains, which needs only the encoders."""
+        """Stop arm and wheels by plain PD at default gains, which needs only the encoders.
+
+        Friction is left to help.
+        """
         plain = LawSettings(
-            law="pd", gravity=self.law.gravity, friction_compensation=(0.0,), integral_gain=(0.0,)
+            law="pd",
+            gravity=self.law.gravity,
+            friction_compensation=(0.0,),
+            integral_gain=(0.0,),
+            play_guard=self._settings.play_guard,
         )
         self.law = plain.build(state.robot, 1 / self._period)
         self.drives.configure(plain, self.law, state)

@@ -13,6 +13,7 @@ _FRICTIONS = 3.0  # what a stuck joint is given, in Coulomb frictions, before it
 _BLOCKED_ANGLE, _LARGEST_ANGLE = 0.005, 0.1  # rad, times the stiffness: further room
 _OVERSHOOTS, _WIDENING = 3, 1.5  # each overshoot beyond that many widens the deadband so much
 _WIDEST = 8  # overshoots that count
+_REST = 3.0  # s within the deadband, after which leaving it starts the count afresh
 
 
 class Integral:
@@ -31,9 +32,8 @@ class Integral:
 
     def __init__(self, friction: Array, positions: Array) -> None:
         self._friction, self._stuck_at = friction, positions
-        self.torque, self.pull, self._given, self._side, self._overshoots = np.zeros(
-            (5, len(friction))
-        )
+        self.torque, self.pull, self._given = np.zeros((3, len(friction)))
+        self._side, self._overshoots, self._rested = np.zeros((3, len(friction)))
         self.blocked = np.zeros(len(friction), dtype=bool)
 
     def tune(self, gain: Array, stiffness: Array, damping: Array, deadband: Array) -> None:
@@ -59,7 +59,8 @@ class Integral:
         deadband = self._deadband * _WIDENING ** np.maximum(self._overshoots - _OVERSHOOTS, 0)
         pull = np.sign(error) * ((size > deadband) | (error * self.pull > deadband / 2))
         overshoots = np.minimum(self._overshoots + (pull * self._side < 0), _OVERSHOOTS + _WIDEST)
-        self._overshoots = overshoots * (planned == 0)
+        self._overshoots = overshoots * ((planned == 0) & (np.abs(pull) * self._rested < _REST))
+        self._rested = (self._rested + step) * (pull == 0)
         self._side = np.where(pull, pull, self._side)
 
         freed = (np.abs(positions - self._stuck_at) > deadband) | (pull != self.pull)

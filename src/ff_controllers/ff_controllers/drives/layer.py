@@ -42,10 +42,11 @@ class DriveLayer:
         self.integral = Integral(self._coulomb, state.positions[arm])
         self._rattle, self._period = Rattle(self._coulomb, period), period
         self._guard: PlayGuard | None = None
+        self._kind: type[Law] = Law
         self.lag, self.rattled, self._trust = 0.0, False, 1.0
 
     def configure(self, settings: LawSettings, law: Law, state: State) -> None:
-        """Take new settings, and keep what has been integrated as far as they allow."""
+        """Take new settings, and keep what has been integrated unless the law is another."""
         count = len(self._coulomb)
         self._share = one_or_each(settings.friction_compensation or (1.0,), count, "share")
         frequencies, decays = modes_of(law, state)
@@ -53,9 +54,9 @@ class DriveLayer:
         if settings.integral_gain:
             self._gain = one_or_each(settings.integral_gain, count, "integral_gain")
         self._gain = self._gain * (not law.yields)
-        self.integral.torque = self.integral.torque * (self._gain > 0)
+        self.integral.torque = self.integral.torque * (self._gain > 0) * (type(law) is self._kind)
         # Links that float in their play move the tip's estimate. To chase that would be to hunt.
-        self._law, doubt = law, self._play * law.cartesian
+        self._law, self._kind, doubt = law, type(law), self._play * law.cartesian
         self._deadband = np.maximum(math.radians(settings.deadband_deg), _DEADBAND_PER_PLAY * doubt)
         self._still = STILL + _STILL_PER_PLAY * doubt
         self._acts = bool(self._gain.any() or (self._share * (self._coulomb + self._viscous)).any())
@@ -76,6 +77,7 @@ class DriveLayer:
         self._samples += 1
         guard, integral = self._guard, self.integral
         torque = guard(wanted) if guard else wanted
+        # The guard's own ripple must not count as a rattle.
         if self._listens and self._rattle.is_in(guard.direct / 2 if guard else wanted):
             self._calm()
         if not self._acts:

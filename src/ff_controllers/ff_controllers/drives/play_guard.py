@@ -55,7 +55,7 @@ class PlayGuard:
     def tune(self, rotors: Array, stiffness: Array, damping: Array) -> None:
         """Take the inertias that the motors feel within their play, and the joints' gains."""
         fastest = _FASTEST / self._beat
-        decays, self._modes = eigh((damping + damping.T) / 2, np.diag(rotors))
+        decays, self._modes = eigh((damping + damping.T) / 2, np.diag(rotors), check_finite=False)
         frequencies = np.sqrt(np.abs((self._modes.T @ stiffness @ self._modes).diagonal()))
         excess = np.maximum(decays / fastest, (2 * frequencies / fastest) ** 2)
         self._share = 1 / np.maximum(excess, 1.0)

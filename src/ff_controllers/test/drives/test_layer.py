@@ -146,7 +146,7 @@ def test_a_goal_out_of_reach_winds_nothing_up():
 
 
 @pytest.mark.parametrize(
-    "change", [{"friction_compensation": 0}, {"integral_gain": 0}, {"play_guard": "never"}], ids=str
+    "change", [{"friction_compensation": 0}, {"integral_gain": 0}, {"law": "pdc_amc"}], ids=str
 )
 def test_tuning_it_gives_no_jolt(change):
     rig = geared_rig(CEPHEUS, CEPHEUS, sim={"start_momentum": 0.6}, law="pd", move_rate=0.1)
