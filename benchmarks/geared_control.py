@@ -33,17 +33,17 @@ def _tracking(case: str, runs: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[
 
 
 def geared_control() -> Iterator[Row]:
-    """Holding over 12 plants for each robot; tracking and the tip over 6."""
+    """Holding over 9 plants in each case; tracking and the tip over 4."""
     for name in ROBOTS:
-        runs = [reach_and_hold(name, seed, rate=2) for seed in range(12)]
+        runs = [reach_and_hold(name, seed, rate=2) for seed in range(9)]
         yield from _holding(f"`pdc_amc` at 2 rad/s, {_NAMES[name]}", runs)
-    runs = [reach_and_hold(name, seed, 0, friction=1.3) for name in ROBOTS for seed in range(6)]
+    runs = [reach_and_hold(name, seed, 0, friction=1.3) for name in ROBOTS for seed in range(3)]
     yield from _holding("`pdc_amc` at rest, friction declared 30 % high, all three", runs)
-    distances = [hold_tip(seed)[0].max() for seed in range(6)]
+    distances = [hold_tip(seed)[0].max() for seed in range(4)]
     yield _row("`tjc_amc` at 0.1 rad/s, 24 kg", "Tip's peak error", distances, " mm")
     for name in ROBOTS:
         for probed, known in ((False, "drives 30 % off"), (True, "drives as probed")):
-            runs = [track(name, seed, probed) for seed in range(6)]
+            runs = [track(name, seed, probed) for seed in range(4)]
             yield from _tracking(f"`computed_torque`, {_NAMES[name]}, {known}", runs)
 
 
