@@ -10,7 +10,7 @@ from ff_common.errors import FreefloatError, UnknownNameError
 from ff_common.files import read_yaml
 from ff_dynamics import Robot
 from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
-from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
+from ff_identification.logs.units import FACTORS, RATE_FACTORS, spelt_plainly, split_unit
 
 logger = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ def _terms(name: str, expression: str) -> list[Term]:
         if not match:
             raise FreefloatError(f"--map names no source for '{name}'.")
         sign, factor, source, unit = match.groups("")
-        unit = unit.lower()
+        unit = spelt_plainly(unit)
         if unit not in FACTORS | RATE_FACTORS:
             raise UnknownNameError("unit", unit, filter(str.isascii, [*FACTORS, *RATE_FACTORS][1:]))
         terms.append(Term(source, float(sign + (factor or "1")), unit))

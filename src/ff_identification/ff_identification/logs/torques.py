@@ -1,5 +1,7 @@
 """The torque at each joint, from whichever of a log's signals tell it beyond doubt."""
 
+import re
+
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.sparse.csgraph import connected_components
@@ -36,6 +38,14 @@ def read_torques(
                 f"The torque of '{joint}' is left out, since --map leaves its sign or scale in "
                 f"doubt. Give it with --map torque_{joint}=SOURCE."
             )
+    mapped = [t.source for joint in robot.joint_names for t in selection.terms(f"torque_{joint}")]
+    recording.warnings += [
+        f"Column '{name}' is left out, since its unit is not known. Use N m or mNm, or --map it."
+        for name in recording.scalars
+        if re.fullmatch(r"(?i).*(torque|effort).*[\[(].*\D[\])]", name)
+        and not split_unit(name)[1]
+        and name not in mapped
+    ]
     return torques if np.isfinite(torques).any() else None
 
 

@@ -4,7 +4,7 @@ import math
 import re
 
 FACTORS = {
-    **dict.fromkeys(("", "s", "sec", "m", "rad", "nm", "n m", "n·m", "n*m"), 1.0),
+    **dict.fromkeys(("", "s", "sec", "m", "rad", "nm"), 1.0),
     **dict.fromkeys(("ms", "mm", "mnm", "nmm"), 1e-3),
     **dict.fromkeys(("deg", "°", "\ufffd"), math.pi / 180),  # the last: "°" in a legacy code page
     "us": 1e-6,
@@ -13,17 +13,23 @@ FACTORS = {
     "rev": 2 * math.pi,
 }
 RATE_FACTORS = {
-    **dict.fromkeys(("rad/s", "rad/sec", "rad_s"), 1.0),
-    **dict.fromkeys(("deg/s", "deg/sec", "deg_s", "dps", "°/s", "\ufffd/s"), math.pi / 180),
+    **dict.fromkeys(("rad/s", "rad/sec"), 1.0),
+    **dict.fromkeys(("deg/s", "deg/sec", "dps", "°/s", "\ufffd/s"), math.pi / 180),
     "rpm": math.pi / 30,
 }
 
 
 def split_unit(name: str) -> tuple[str, str]:
     """("elbow", "deg") for `elbow [deg]`, `elbow (deg)` or `elbow_deg`; else (name, "")."""
-    match = re.fullmatch(r"(.+?)\s*[\[(]\s*([^\[(]+?)\s*[\])]", name) or re.fullmatch(
-        r"(.+?)[_ ]((?:rad_|deg_)?[^_ ]+)", name
+    match = re.fullmatch(r"(.+?)\s*[\[(]([^\[(]+)[\])]", name) or re.fullmatch(
+        r"(.+?)[_ ]((?:rad|deg)[_ ]s|[^_ ]+)", name, re.IGNORECASE
     )
-    if match and match[2].lower() in FACTORS | RATE_FACTORS:
-        return match[1], match[2].lower()
+    if match and (unit := spelt_plainly(match[2])) and unit in FACTORS | RATE_FACTORS:
+        return match[1], unit
     return name, ""
+
+
+def spelt_plainly(unit: str) -> str:
+    """As the tables have it: "nm" for `N·m` or `N m`, "deg/s" for `DEG_S`."""
+    unit = re.sub(r"[_ ]s$", "/s", unit.strip().lower().replace(" / ", "/"))
+    return re.sub(r"(?<=\w)[ ·*.\-\ufffd](?=\w)", "", unit)

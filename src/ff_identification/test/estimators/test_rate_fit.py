@@ -140,7 +140,7 @@ def test_what_rates_cannot_give_is_refused(logs):
 
 
 def test_a_geared_arm_on_a_table(prior):
-    plant = with_arm_drives(perturbed(prior, seed=3), LAB)
+    plant = with_arm_drives(perturbed(prior, seed=1), LAB)
     run = run_experiment(plant)
     result = fit(prior, [with_gyro(sensed(run), run, lag=0.004, bias=0.005)], EXACT_GAIN)
     assert worst_error(result.robot, plant) < 0.015

@@ -100,6 +100,16 @@ def test_the_tip_takes_the_mocaps_scale_but_not_the_bases_marker(prior, tmp_path
     assert_allclose(tip.rotations[0], np.eye(3))
 
 
+def test_torque_units_in_a_legacy_code_page_and_unknown_ones(prior, tmp_path):
+    columns = {"Torque Shoulder [N·m]": TORQUES[:, 0], "torque_elbow [oz in]": TORQUES[:, 1]}
+    path = csv_of(prior, tmp_path / "a.csv", **columns)
+    path.write_bytes(path.read_text("utf-8").encode("cp1252"))
+    log = read_log(path, prior)
+    assert_allclose(log.torques[1:, 0], TORQUES[1:, 0], atol=1e-8)
+    assert np.isnan(log.torques[:, 1]).all()
+    assert "'torque_elbow [oz in]' is left out" in log.warnings[0]
+
+
 def test_a_tip_in_columns_is_a_point(prior, tmp_path):
     path = csv_of(prior, tmp_path / "a.csv", tip_x_mm=1000 * TIP[:, 0], tip_y=TIP[:, 1])
     log = read_log(path, prior)

@@ -20,7 +20,8 @@ from ff_identification.estimators.rates.rate_model import BIAS, LAG
 from ff_identification.estimators.rates.stretches import FEWEST_BINS, STEPS
 from ff_identification.estimators.rates.uncertainty import findings_of
 
-_ROUNDS = 4
+_ROUNDS = 5
+_ROUGH_ROUNDS = 2  # in which the model's errors would pass for noise, and the plays shrink to none
 _FEWEST_SEATED = 0.15  # of a stretch's bins: with fewer, the guesses must serve
 _CLEARLY_WORSE = 1.3  # of the residual, as where links' flights are not left out
 _CHANCE = 1e-4  # that ideal joints seem to have play
@@ -35,11 +36,14 @@ def with_play(ideal: RateError, links_for: Callable[[RateError], Robot]) -> Rate
     drives = [robot.drives[index] for index in robot.arm]
     geared = any(drive.gear_ratio or drive.armature or drive.play for drive in drives)
     links = links_for(ideal)
-    fit.shared = np.append(ideal.shared, [drive.play or USUAL_PLAY / 2 for drive in drives])
-    for _ in range(_ROUNDS):
+    guess = [drive.play or USUAL_PLAY for drive in drives]
+    fit.shared, fit.noises, fit.torque = np.append(ideal.shared, guess), [], None
+    for number in range(_ROUNDS):
+        if rough := number < _ROUGH_ROUNDS:
+            fit.shared = np.append(fit.shared[: -len(guess)], guess)
         seat_links(fit, links)
         fit.converge(iterations=4)
-        settle(fit, rounds=1)
+        settle(fit, rounds=0 if rough else 1)
         links = links_for(fit)
     plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
     shown = plays @ np.linalg.solve(errors @ errors.T, plays) > chi2.isf(_CHANCE, len(plays))

@@ -1,6 +1,7 @@
 """Finds where something pushed the base, as a hand does at a throw and a catch."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,21 +17,23 @@ from ff_identification.logs import Log
 
 _PUSH = 8.0  # times the usual change of the momentum
 _LEAST_PUSH = 0.05  # of the base's own momentum
+_PIECES = 8
 _MOST_CUTS = 2  # further rounds of looking for pushes
 
 
 def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
     """Fit the free motion alone, and say what was left out.
 
-    The first guess comes from the middle of each stretch, since hands come at its ends.
+    The first guess comes from short pieces, each weighed by its own misfit: a push spoils only one.
     """
-    counts = [len(stretch.middles) for stretch in fit.stretches]
-    margins = [min(count // 4, (count - FEWEST_BINS) // 2) for count in counts]
-    rows = zip(fit.stretches, margins, counts, strict=True)
-    middle = fit.anew([stretch.part(margin, count - margin) for stretch, margin, count in rows])
-    middle.converge()
-    settle(middle, rounds=1)
-    fit.shared, fit.own = middle.shared, middle.own
+    pieces = []
+    for stretch in fit.stretches:
+        count = len(stretch.middles)
+        edges = np.linspace(0, count, min(count // FEWEST_BINS, _PIECES) + 1).astype(int)
+        pieces += [stretch.part(first, end) for first, end in pairwise(edges)]
+    rough = fit.anew(pieces)
+    rough.converge()
+    fit.shared, fit.own = rough.shared, rough.own
     notes = cut_at_pushes(fit, logs)
     for cuts in range(_MOST_CUTS, -1, -1):
         fit.converge()
@@ -68,7 +71,9 @@ def _pushed(found: Prediction) -> Array:
         for rates in (found.residual, found.measured)
     )
     strayed = strayed[np.clip(np.arange(len(own)), *np.flatnonzero(found.trusted)[[0, -1]])]
-    levels = np.median(sliding_window_view(np.pad(strayed, [(3, 3), (0, 0)], "edge"), 3, 0), -1)
-    jumps = np.linalg.norm(levels[4:] - levels[:-4], axis=1)
+    reach = int(np.clip(len(own) // 60, 3, 12))  # bins: long enough for a link to cross its play
+    padded = np.pad(strayed, [(reach, reach), (0, 0)], "edge")
+    levels = np.median(sliding_window_view(padded, reach, 0), axis=-1)
+    jumps = np.linalg.norm(levels[reach + 1 :] - levels[: -reach - 1], axis=1)
     least = _LEAST_PUSH * np.sqrt(np.mean(np.sum(own**2, axis=1)))
     return binary_dilation(jumps > max(_PUSH * np.median(jumps), least), iterations=2)
