@@ -92,6 +92,10 @@ def test_poses_serve_a_body_without_an_arm():
     assert "fewer than 3 logs" in result.warnings[0]
 
 
+def test_a_throw_that_hardly_shows_a_moment_is_told():
+    assert "not known to 10 %" in fit(PRIOR, throws_of(random_body(6), 6, count=1)).warnings[0]
+
+
 def test_a_catch_is_left_out():
     caught = [as_logged(throw(BODY, seed, seconds=0.6, caught=0.48), seed) for seed in range(3)]
     result = fit(PRIOR, caught)

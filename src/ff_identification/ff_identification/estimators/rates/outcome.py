@@ -21,6 +21,7 @@ from ff_identification.results import cautions
 from ff_identification.results.identification import COVERAGE_FACTOR, Estimate, Identification
 
 _SERIES_ROWS = 20_000
+_VAGUE = 0.1  # of a moment: so wide an interval is itself a rough one
 _DOUBTFUL_MISFIT = 0.08  # of the rates' variation
 
 
@@ -59,6 +60,11 @@ def doubts(fit: RateError, logs: Sequence[Log], result: Identification) -> list[
                 f"The model misses {100 * share:.0f} % of the rates' variation in {log.name}. "
                 "Suspect a loose part, a tether, the gyro's axes, or a log of another body."
             )
+    if any(each.half_width > _VAGUE * each.value for each in result.principal_moments):
+        notes.append(
+            f"A principal moment is not known to {100 * _VAGUE:g} %, and may lie outside its "
+            "interval. Add logs that tumble about other axes, with larger changes of the wheel."
+        )
     if len(logs) < ENOUGH_LOGS:
         notes.append(
             f"With fewer than {ENOUGH_LOGS} logs their scatter cannot be seen. The intervals count "

@@ -96,12 +96,13 @@ def stretches_of(log: Log, index: int, robot: Robot) -> list[Stretch]:
     steps = [float(np.median(np.diff(times))) for times in (log.times, seen)]
     pauses = [(-np.inf, max(log.times[0], seen[0])), (min(log.times[-1], seen[-1]), np.inf)]
     for times, step in zip((log.times, seen), steps, strict=True):
-        pauses += [times[i : i + 2] for i in np.flatnonzero(np.diff(times) > max(_PAUSE, 5 * step))]
+        gaps = np.flatnonzero(np.diff(times) > max(_PAUSE, 5 * step))
+        pauses += zip(times[gaps], times[gaps + 1], strict=True)
     width = max(min(np.ptp(log.times) / _USUAL_BINS, _WIDEST_BIN), *steps)
     joints = CubicSpline(log.times, log.positions)
     stretches: list[Stretch] = []
     resumed = np.inf
-    for paused, until in sorted(map(tuple, pauses)):
+    for paused, until in sorted(pauses):
         if paused - resumed >= FEWEST_BINS * width:
             cuts = np.linspace(resumed, paused, int(np.ceil((paused - resumed) / LONGEST)) + 1)
             for start, end in pairwise(cuts):
