@@ -134,7 +134,6 @@ def test_the_sim_stack_takes_every_kind_of_reference_and_shows_them(domain):
         assert stack.finish() == 0
 
 
-@pytest.mark.patient
 def test_park_brings_a_drifting_base_to_its_pose(domain):
     from geometry_msgs.msg import PoseStamped
 

@@ -19,7 +19,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class JointResult:
-    """What was measured of one joint. None stands for what the probe did not get to.
+    """What was measured of one joint. None stands for what the probe did not get to, or lost.
 
     Attributes:
         sign: 1 if a positive torque makes the encoder count up, -1 if down, 0 if neither.

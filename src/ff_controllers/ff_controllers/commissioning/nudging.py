@@ -70,11 +70,13 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
     scale, inertia = bench.scale[joint], 1 / bench.mobility[joint, joint]
     limit = max(bench.torque_limit[joint], 1e-12)
     duration = max(_PUSH_TIME, 8 * bench.period, math.sqrt(16 * inertia * _CLEAR * scale / limit))
-    duration = min(duration, 0.5)
+    duration = min(max(duration, np.max(8 * _ENOUGH * bench.scale / bench.rate_limit)), 0.5)
     per_rad = 2 * inertia * scale / duration**2
     drifting = bench.stirred(bench.record.now - 0.05)[joint]
     found = Nudge(joint, duration, 0.0, np.zeros(len(bench.scale)), bench.stillness)
-    wanted, way = per_rad * (2 * _CLEAR if drifting else _FAINT), 1.0
+    # A joint that drifts does not stick. Its free neighbours may go much further than it does.
+    furthest = np.abs(bench.mobility[joint] / bench.scale).max() * inertia * scale
+    wanted, way = per_rad * (min(2 * _CLEAR, 1.5 * _ENOUGH / furthest) if drifting else _FAINT), 1.0
     while True:
         ceiling, bound = _ceiling(bench, joint, per_rad, alive=any(found.tried.values()))
         if found.torque >= ceiling:
@@ -84,6 +86,8 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
         if not any(found.tried.values()):
             way = _next_way(bench, joint, way)
         size = yield from _try(bench, joint, found, way, last=wanted >= ceiling)
+        if found.sign < 0:  # A link that swings in its play can kick its rotor back: try again.
+            size = yield from _try(bench, joint, found, way, last=True)
         while (ends := found.bracket)[1] > 1.1 * ends[0] > 0:
             middle = math.sqrt(ends[0] * ends[1])
             bench.steady(duration)

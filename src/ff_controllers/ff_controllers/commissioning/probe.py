@@ -113,16 +113,16 @@ class Probe:
 
     def _measured(self, nudge: Nudge, swing: Swing, geared: bool) -> JointResult:
         bench, joint = self._bench, nudge.joint
-        if not 0 < swing.inertia < np.inf:
-            raise Fault(f"'{bench.robot.joint_names[joint]}' moves erratically under its torque.")
         # A push that moves a free joint too little to be seen is no sign of friction.
         smallest = max(bench.stillness[joint], bench.record.resolution(joint))
-        unseen = min(swing.inertia, nudge.inertia) * smallest / nudge.duration**2
+        unseen = nudge.inertia * smallest / nudge.duration**2
         stuck, moved = nudge.bracket
         breakaway = (stuck + moved) / 2 - unseen if stuck > 2 * unseen else 0.0
         # Inertia that an error in the links would explain is not put down to the rotor. Nor is that
         # of a heavy joint with little friction, whose swings are lost in its neighbours' play.
         rotor, share = bench.robot.drives[joint].armature, swing.inertia / swing.modelled
+        if not 0 < swing.inertia < np.inf:
+            return JointResult(1, rounded(breakaway), reflected_inertia=rounded(rotor))
         if (breakaway or not geared) and (share > 1.6 or share < 0.5 < rotor / swing.modelled):
             rotor = np.clip(rotor + swing.inertia - swing.modelled, 0.0, 1.3 * nudge.inertia)
         return JointResult(1, *map(rounded, (breakaway, swing.inertia, swing.modelled, rotor)))

@@ -47,6 +47,7 @@ def save(result: ProbeResult, robot: Robot, folder: Path, simulated: bool) -> No
             "planar": robot.planar,
             "tip": robot.tip,
             "wheels": list(robot.wheel_names),
+            **({"locked": list(robot.locked_names)} if robot.locked_names else {}),
             "drives": {name: asdict(drive) for name, drive in drives},
             **sections,
         }

@@ -72,9 +72,9 @@ def _exchanged_names(bench: Bench, nudges: Mapping[int, Nudge]) -> list[Finding]
     names, arm = bench.robot.joint_names, bench.robot.arm
     shares = {joint: nudges[joint].inertia * bench.mobility[joint, joint] for joint in arm}
     for light, heavy in itertools.permutations(arm, 2):
-        if shares[light] < 0.4 and shares[heavy] > 2.5:
+        if 0.05 < shares[light] < 0.4 and shares[heavy] > max(1.2, 8 * shares[light]):
             both = f"'{names[light]}' and '{names[heavy]}'"
-            problem = f"{both} seem swapped: one is far lighter than the model, one far heavier."
+            problem = f"{both} seem swapped: one is far lighter than the model, one heavier."
             fix = "Exchange their names in the driver. If those are right, correct the URDF."
             return [Finding("swapped", names[light], problem, fix)]
     return []
