@@ -73,6 +73,7 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
     duration = min(max(duration, np.max(8 * _ENOUGH * bench.scale / bench.rate_limit)), 0.5)
     per_rad = 2 * inertia * scale / duration**2
     drifting = bench.stirred(bench.record.now - 0.05)[joint]
+    rates_before = bench.rates()
     found = Nudge(joint, duration, 0.0, np.zeros(len(bench.scale)), bench.stillness)
     # A joint that drifts does not stick. Its free neighbours may go much further than it does.
     furthest = np.abs(bench.mobility[joint] / bench.scale).max() * inertia * scale
@@ -86,7 +87,8 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
         if not any(found.tried.values()):
             way = _next_way(bench, joint, way)
         size = yield from _try(bench, joint, found, way, last=wanted >= ceiling)
-        if found.sign < 0:  # A link that swings in its play can kick its rotor back: try again.
+        # A link that swings in its play can kick its rotor back a little, so that is tried again.
+        if found.sign < 0 and size < _ENOUGH:
             size = yield from _try(bench, joint, found, way, last=True)
         while (ends := found.bracket)[1] > 1.1 * ends[0] > 0:
             middle = math.sqrt(ends[0] * ends[1])
@@ -97,9 +99,22 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
         unseen = (found.shook_base or size > _ENOUGH / 2) and not any(found.tried.values())
         if clear or unseen or size > _ENOUGH:
             _learn_from(bench, found)
+            if found.sign <= 0 and found.seen.any():
+                yield from _take_back(bench, found, bench.rates() - rates_before)
             return found
         growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
         wanted = found.torque * np.clip(1.5 * _ENOUGH / max(size, 1e-9), 1.15, growth)
+
+
+def _take_back(bench: Bench, found: Nudge, gained: Array) -> Script[None]:
+    """Undo the rates that uneven pushes have left, with the motor that caused them.
+
+    A miswired joint is never steadied, so without friction it would coast on.
+    """
+    by_push = 2 * found.response / found.duration / bench.scale
+    share = np.clip(by_push @ (gained / bench.scale) / (by_push @ by_push), -1, 1)
+    torque = -share * found.torque / 2
+    yield from bench.move(found.joint, torque, torque, found.duration)
 
 
 def _learn_from(bench: Bench, found: Nudge) -> None:
