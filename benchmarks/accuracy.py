@@ -53,7 +53,7 @@ def _ideal(seed: int, stiffness: float = np.inf) -> Trial:
 
 def _as_the_paper_assumes(seed: int, exact: bool = False) -> Trial:
     """Ideal joints, a steady wheel, and no drag, tilt or latency; if `exact`, no noise either."""
-    run = _run("cepheus", seed, False, table=False, loaded=True, wheel_speed=170)
+    run = _run("cepheus", seed, False, table=False, loaded=True, wheel_speed=170, unwind=False)
     log = sensed(run, seed, latency=0.0, wander=1.0)
     if exact:
         log = Log("exact", run.times, run.positions, run.times, run.rotations, run.places)
@@ -81,7 +81,12 @@ def geared(name: str, count: int = PLANTS) -> Iterator[Row]:
     for title, keys, torques, options in (
         ("ratio and rotor, no torques", ROTORS, False, {"loaded": True}),
         ("ratio and torques", ROTORS[:1], True, {"loaded": True}),
-        ("ratio and torques, gentle motion", ROTORS[:1], True, {"wheel_speed": 170}),
+        (
+            "ratio and torques, gentle motion",
+            ROTORS[:1],
+            True,
+            {"wheel_speed": 170, "unwind": False},
+        ),
     ):
         trial = partial(_geared, name, keys, torques, **options)
         yield _row(f"{ROBOTS[name]}: {title}", trial, count)

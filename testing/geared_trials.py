@@ -65,6 +65,5 @@ def run_under_control(prior, plant, seed=0, **excitation):
         rig.controller.spin_wheels(schedule.wheel_rates(time))
         (torque,) = rig.run(STEP)
         pose = world.motion[:3].copy(), world.body.rotation(world.motion)
-
         rows.append((world.drive_side()[0].copy(), *pose, torque, world.state.positions.copy()))
     return Run(plant, times, *map(np.array, zip(*rows, strict=True)))

@@ -51,6 +51,7 @@ def run_experiment(
     repeats=1,
     table=True,
     loaded=False,
+    unwind=True,
     **excitation,
 ):
     """An experiment on `plant`, with 200 s of drag and 0.003° of tilt on a table.
@@ -58,6 +59,7 @@ def run_experiment(
     `bump` is (time, angular impulse). Arm joints in `held`, and without `wheels` those, stay still.
     A plant with rotors is geared: its drives' friction and play are simulated too.
     The motion is a gentle random one or, if `loaded`, the default that keeps the gears loaded.
+    Without `unwind`, a steady wheel does not turn the base back at the end.
     """
     designer = Designer(plant, ExcitationSettings(seed=seed, **excitation), momentum=momentum)
     wanted = designer.family.excitation(designer.quick() if loaded else designer.draw())
@@ -77,6 +79,7 @@ def run_experiment(
     moving = np.array([name not in held for name in plant.arm_names])
     steepest, wheel_rates = wheel_acceleration(plant) * STEP, np.zeros(len(plant.wheels))
     times, rows = np.arange(0, schedule.duration * repeats, STEP), []
+    times = [t for t in times if unwind or schedule.phase(t % schedule.duration) != "Unwinding"]
     for time in times:
         sample = (world.positions, *world.pose(plant.base))
         position, rate, acceleration = arm_reference(time % schedule.duration)
@@ -103,7 +106,7 @@ def run_experiment(
         links = world.link_positions if geared else world.positions
         rows.append((*sample, torque, links, *world.pose(plant.tip)))
         world.step(torque, substeps)
-    return Run(plant, times, *map(np.array, zip(*rows, strict=True)))
+    return Run(plant, STEP * np.arange(len(times)), *map(np.array, zip(*rows, strict=True)))
 
 
 def _drive_torque(state, wanted_rate, error, rate_error):

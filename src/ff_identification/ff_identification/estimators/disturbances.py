@@ -10,6 +10,10 @@ from ff_identification.estimators.attitude_model import AttitudeModel
 from ff_identification.estimators.output_error import OutputError
 from ff_identification.estimators.segments import Segment, interpolate
 
+LEFT_BY_A_BUMP = 2 / 3
+"""The largest share of the residual that a cut at a real bump leaves."""
+LEFT_WITH_PLAY = 1 / 3
+"""The same on joints with play, whose residual has kinks of its own."""
 _WILD = 7.0  # standard deviations
 _LAG = 0.15  # s on either side of a bump over which the rate is compared, and which is cut out
 _SMALLEST_BUMP = 1e-3  # rad/s
@@ -41,9 +45,7 @@ def count_unexplained(fit: OutputError, outliers: list[tuple[int, float]]) -> in
     return int(np.sum(~rattled))
 
 
-def cut_at_bumps(
-    fit: OutputError, left: float = 2 / 3
-) -> tuple[OutputError, list[tuple[int, float]]]:
+def cut_at_bumps(fit: OutputError, left: float) -> tuple[OutputError, list[tuple[int, float]]]:
     """The fit with a fresh momentum after each bump, and the bumps' logs and times [s].
 
     A bump is a kink in the residual. A cut stays only if no more than the share `left` of the

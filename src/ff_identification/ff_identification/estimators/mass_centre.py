@@ -17,6 +17,7 @@ from ff_identification.parameters.linear_evidence import Evidence, triangular
 CALIBRATION = 1e-4
 """No length is taken to be known better than this [m], whatever the noise alone would allow."""
 _WINDOW = 5.0  # s
+_FEWEST = 10  # places in a window
 _CORRELATED = 0.2  # s: position noise counts as one independent sample in this time
 
 
@@ -36,9 +37,12 @@ def locate_mass_centre(fit: OutputError) -> Evidence | None:
         swept = integral((places[1:] + places[:-1]) / 2 * np.diff(segment.pose_times)[:, None])
         rows = np.concatenate([swept[..., None], _directions(fit, segment), -places[..., None]], -1)
         count = max(round(np.ptp(segment.pose_times) / _WINDOW), 1)
-        for window in np.array_split(np.arange(len(places)), count):
-            blocks.append(_weighted(segment.pose_times[window], rows[window, :dimensions]))
-    drag_anchor = np.eye(blocks[0].shape[1])[:1]  # drag times are longer than a second
+        seated = segment.trusted(np.arange(len(places)))
+        for span in np.array_split(np.arange(len(places)), count):
+            window = np.intersect1d(span, seated)
+            if len(window) >= _FEWEST:
+                blocks.append(_weighted(segment.pose_times[window], rows[window, :dimensions]))
+    drag_anchor = np.eye(1, len(regressor.prior_centre) + 2)  # drag times are longer than a second
     found = Evidence.of_rows(np.vstack([*blocks, drag_anchor]), unwanted=1)
     found = found.blurred(np.full(len(regressor.prior_centre), CALIBRATION))
 

@@ -16,12 +16,9 @@ from ff_identification.estimators.real_robot import free_links, joined, links_al
 from ff_identification.estimators.segments import SHORTEST, Segment, segments_of
 from ff_identification.logs import Log
 from ff_identification.parameters import payload
-from ff_identification.parameters.linear_evidence import Evidence
 from ff_identification.parameters.regressor import Regressor
 from ff_identification.results import cautions, estimates
 from ff_identification.results.identification import Identification
-
-_LEFT_BY_A_BUMP = 1 / 3  # With play the residual wanders, and any cut takes much off it.
 
 
 class MomentumFit:
@@ -60,20 +57,17 @@ class MomentumFit:
     def solve(self) -> None:
         """Fit without play, and go on with it where it shows."""
         self.attitudes.converge(weighted=False)
-        outliers = disturbances.drop_outliers(self.attitudes)
-        fit, bumps = disturbances.cut_at_bumps(self.attitudes)
-        self._measured_places = locate_mass_centre(fit)
-        fit.converge(weighted=False)
-        outliers += disturbances.drop_outliers(fit)
-        rough = free_links(self.regressor, self.settings.payload)
-
-        def links_for(attitudes: Evidence) -> Robot:
-            rough.solve(joined(self.regressor, attitudes))
-            return links_alone(rough)
-
-        self.play = fit_play(fit, links_for)
+        wild_poses = disturbances.drop_outliers(self.attitudes)
+        for left in (disturbances.LEFT_BY_A_BUMP, disturbances.LEFT_WITH_PLAY):
+            fit, bumps = disturbances.cut_at_bumps(self.attitudes, left)
+            self._measured_places = locate_mass_centre(fit)
+            fit.converge(weighted=False)
+            outliers = wild_poses + disturbances.drop_outliers(fit)
+            self.play = fit_play(fit, free_links(self.regressor, self.settings.payload))
+            if not (self.play.needed and bumps):
+                break
         if self.play.needed:
-            fit, gentler = disturbances.cut_at_bumps(self.play.fit, _LEFT_BY_A_BUMP)
+            fit, gentler = disturbances.cut_at_bumps(self.play.fit, disturbances.LEFT_WITH_PLAY)
             bumps = sorted(bumps + gentler)
             self._measured_places = locate_mass_centre(fit)
         self.attitudes = fit

@@ -12,15 +12,18 @@ import numpy as np
 from scipy.fft import dct
 
 from ff_common.arrays import Array
+from ff_identification.estimators.segments import Segment
 
 FLOOR = 1e-7  # rad: keeps the weights finite for noise-free data
 _HIGHEST_FREQUENCY = 12.0  # Hz: above it there is noise and no motion
 _BAND_FREEDOM = 20.0  # the fewest degrees of freedom behind a variance
 
 
-def spectrum(values: Array, duration: float) -> Array:
-    """The orthonormal cosine transform along time, up to the highest frequency of use."""
-    return dct(values, axis=0, norm="ortho")[: max(int(2 * duration * _HIGHEST_FREQUENCY), 60)]
+def spectrum(segment: Segment, values: Array) -> Array:
+    """The orthonormal cosine transform over the trusted poses, as far as it is of use."""
+    trusted = segment.trusted(values)
+    duration = np.ptp(segment.pose_times) * len(trusted) / len(values)
+    return dct(trusted, axis=0, norm="ortho")[: max(int(2 * duration * _HIGHEST_FREQUENCY), 60)]
 
 
 class Weights(NamedTuple):

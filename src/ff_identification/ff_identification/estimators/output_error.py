@@ -12,7 +12,7 @@ from ff_common.arrays import Array
 from ff_identification.estimators import noise_weights
 from ff_identification.estimators.attitude_model import LOG_UNKNOWNS, AttitudeModel, IndefiniteError
 from ff_identification.estimators.findings import Findings
-from ff_identification.estimators.noise_weights import Weights
+from ff_identification.estimators.noise_weights import Weights, spectrum
 from ff_identification.estimators.segments import Segment
 from ff_identification.parameters.linear_evidence import Evidence, triangular
 from ff_identification.parameters.regressor import Regressor
@@ -159,9 +159,9 @@ class OutputError:
         for model in self.models:
             log = model.segment.log
             both = model.residual(self.parameters, self.plays, self.of_logs[log], jacobian=True)
-            residual, jacobian = (_spectrum(model.segment, values) for values in both)
+            residual, jacobian = (spectrum(model.segment, values) for values in both)
             sigma = np.full(len(residual), max(np.sqrt(np.mean(residual**2)), noise_weights.FLOOR))
-            steps = _spectrum(model.segment, _slip_steps(model.segment))
+            steps = spectrum(model.segment, model.segment.slip_steps())
             if weighted:
                 sigma = noise_weights.deviations(residual, jacobian, steps)
             weights.append(Weights.of(sigma, steps))
@@ -209,20 +209,6 @@ class OutputError:
     def _cost(self, weights: list[Weights]) -> float:
         cost = np.sum(self._anchor()[:, -1] ** 2)
         for model, residual, weight in zip(self.models, self.residuals(), weights, strict=True):
-            cost += np.sum(weight.whiten(_spectrum(model.segment, residual[..., None])) ** 2)
+            cost += np.sum(weight.whiten(spectrum(model.segment, residual[..., None])) ** 2)
             cost += np.sum(self._own_anchor(model)[:, -1] ** 2)
         return float(cost)
-
-
-def _spectrum(segment: Segment, values: Array) -> Array:
-    trusted = segment.trusted(values)
-    return noise_weights.spectrum(trusted, np.ptp(segment.pose_times) * len(trusted) / len(values))
-
-
-def _slip_steps(segment: Segment) -> Array:
-    """Each slip as a step in the turn about one axis, shape (N, r, s)."""
-    slips = 0 * segment.turned if segment.slips is None else segment.slips
-    rows, axes = np.nonzero(slips)
-    steps = np.zeros((*slips.shape, len(rows)))
-    steps[rows, axes, np.arange(len(rows))] = slips[rows, axes]
-    return np.cumsum(steps, axis=0)

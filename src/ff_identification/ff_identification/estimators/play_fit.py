@@ -5,7 +5,6 @@ plays are fitted with the links at those places. Poses at which a link is adrift
 what its guessed path may have added to the turn counts as noise.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,10 +19,12 @@ from ff_identification.estimators.findings import Findings
 from ff_identification.estimators.link_sides import with_sides
 from ff_identification.estimators.mass_centre import locate_mass_centre
 from ff_identification.estimators.output_error import USUAL_PLAY, OutputError
-from ff_identification.parameters.linear_evidence import Evidence
+from ff_identification.estimators.real_robot import joined, links_alone
+from ff_identification.parameters.physical_fit import PhysicalFit
 
 _MOST_ROUNDS = 7
 _GUESS_ERROR = 0.4  # of half the play: how far off a link's simulated flight may be
+_FORGETTING = 2.0  # s adrift after which that has doubled
 _FEWEST_SEATED = 0.15  # of a segment's poses: with fewer, the guesses must serve
 _DRIFT_LAG = 20  # poses
 _CHANCE = 1e-4  # that ideal joints seem to have play
@@ -38,8 +39,8 @@ class PlayFit(NamedTuple):
     needed: bool
 
 
-def fit_play(ideal: OutputError, links_for: Callable[[Evidence], Robot]) -> PlayFit:
-    """Add play to a fit without any. `links_for` gives a real robot that suits evidence on π."""
+def fit_play(ideal: OutputError, physical: PhysicalFit) -> PlayFit:
+    """Add play to a fit without any. `physical` follows π, to give the links to simulate."""
     robot = ideal.regressor.robot
     declared = np.array([robot.drives[index].play for index in robot.arm])
     fit = ideal.with_models(ideal.models)
@@ -47,7 +48,8 @@ def fit_play(ideal: OutputError, links_for: Callable[[Evidence], Robot]) -> Play
     ideal_error, evidence = rms(ideal.residuals()), ideal.evidence(weighted=False).attitudes
     for number in range(_MOST_ROUNDS):
         before = fit.plays
-        seat_links(fit, links_for(evidence))
+        physical.solve(joined(fit.regressor, evidence))
+        seat_links(fit, links_alone(physical))
         if number < 2:  # Far from the answer, the model's errors would pass for coloured noise.
             fit.converge(weighted=False, iterations=4)
         locate_mass_centre(fit)
@@ -83,11 +85,13 @@ def _slips(fit: OutputError, model: AttitudeModel) -> Array:
     gaps = np.flatnonzero(np.diff(rows) > 1)
     residual, squares = model.residual(*unknowns)[0], np.zeros_like(segment.turned)
     squares[rows[gaps + 1]] = _drift(residual, rows, np.diff(rows)[gaps])
+    seconds = np.diff(segment.pose_times[rows])[gaps, None]
+    doubt = np.minimum(1 + seconds / _FORGETTING, 2 / _GUESS_ERROR)
     for only in np.eye(len(fit.plays)):
         sides = segment.sides + _GUESS_ERROR * only * segment.adrift
         change = replace(model, segment=replace(segment, sides=sides)).residual(*unknowns)[0]
         change -= residual
-        squares[rows[gaps + 1]] += (change[rows[gaps + 1]] - change[rows[gaps]]) ** 2
+        squares[rows[gaps + 1]] += (doubt * (change[rows[gaps + 1]] - change[rows[gaps]])) ** 2
     return np.sqrt(squares)
 
 

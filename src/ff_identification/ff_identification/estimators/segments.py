@@ -68,6 +68,14 @@ class Segment:
         """Of values at the poses, those at which the links' positions are known."""
         return values if self.seated is None else values[self.seated]
 
+    def slip_steps(self) -> Array:
+        """Each slip as a step in the turn about one axis [rad], shape (N, r, s)."""
+        slips = 0 * self.turned if self.slips is None else self.slips
+        rows, axes = np.nonzero(slips)
+        steps = np.zeros((*slips.shape, len(rows)))
+        steps[rows, axes, np.arange(len(rows))] = slips[rows, axes]
+        return np.cumsum(steps, axis=0)
+
     @property
     def is_usable(self) -> bool:
         """Whether it is long enough to fit."""

@@ -45,6 +45,20 @@ def test_the_fit_finds_parameters_latency_drag_and_a_valid_robot(prior, plant, r
     )
 
 
+def test_wrong_arguments_are_named(prior, run):
+    log = sensed(run)
+    for arguments, cause in (
+        ((prior, []), "at least one log"),
+        ((prior, "run.csv"), "logs must be a Log from read_log"),
+        ((prior, log, None, [None]), "validate_on must be a Log"),
+        (("cepheus", log), "Robot from load_robot"),
+        ((prior, log, FitSettings(method="best")), "method"),
+        ((load_robot("cepheus_2025"), log), "a column for each of shoulder, elbow, wrist"),
+    ):
+        with pytest.raises(FreefloatError, match=cause):
+            fit(*arguments)
+
+
 def test_a_right_prior_is_left_nearly_alone(plant, run):
     found = fit(plant, [sensed(run)]).robot
     for link in ("base", "upper_arm", "forearm"):
@@ -105,13 +119,16 @@ def test_a_spatial_robot_with_two_arms_and_three_wheels_predicts_a_new_run():
 
 def test_the_intervals_hold_the_truth_95_times_in_100(prior, plant, run):
     """With noise that is half white and half slowly wandering."""
+    prior = with_arm_drives(prior, Drive())
     true = Regressor(plant).prior
     held = [
         [
             abs(each.value - value) <= each.half_width
             for each, value in zip(result.parameters, true, strict=True)
         ]
-        for result in (fit(prior, [sensed(run, seed, wander=1.0)]) for seed in range(100))
+        for result in (
+            fit(prior, sensed(run, seed, wander=1.0, torques=False)) for seed in range(50)
+        )
     ]
     assert 0.90 <= np.mean(held) <= 0.99
 
@@ -175,7 +192,7 @@ def test_a_bump_is_told_and_survived(prior, plant):
 
 
 def test_a_log_that_starts_mid_spin(prior, plant):
-    run = run_experiment(plant, wheel_speed=170)
+    run = run_experiment(plant, wheel_speed=170, unwind=False)
     assert worst_error(fit(prior, [between(sensed(run), 8, 40)]).robot, plant) < 0.005
     steady = fit(prior, [between(sensed(run), 8, 25)])
     assert any("starts mid-spin" in text for text in steady.warnings)

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 from ff_dynamics import load_robot
 from ff_identification.parameters.regressor import Regressor
+from geared import randomly_geared
 from robots import perturbed, random_robot, random_state
 
 PUBLISHED = [0.0074, 0.0046, 0.0039, 0.0024, 0.1314, 0.0048, 0.0075, 0.0046]
@@ -41,8 +42,8 @@ def test_columns_are_the_papers():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_momentum_and_mass_centre_are_linear_in_the_parameters(seed):
-    """For another robot of the same geometry, against Pinocchio."""
-    regressor = Regressor(random_robot(seed))
+    """For another robot of the same geometry and rotors, against Pinocchio."""
+    regressor = Regressor(randomly_geared(random_robot(seed), seed))
     robot = perturbed(regressor.robot, seed)
     state, turning = random_state(robot, seed), robot.turning_axes
     parameters, centre = regressor.parameters_of(robot)
@@ -58,3 +59,14 @@ def test_momentum_and_mass_centre_are_linear_in_the_parameters(seed):
     miss = robot.level @ (found - state.configuration.mass_centre_in_base)
     assert_allclose(miss[: 3 - robot.planar], 0, atol=1e-10)
     assert len({name.name for name in regressor.names}) == len(parameters)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_links_can_stand_in_for_the_rotors_spin(seed):
+    ideal = Regressor(random_robot(seed))
+    robot = randomly_geared(ideal.robot, seed)
+    state, spins = random_state(robot, seed), Regressor(robot).geometry.spins[robot.arm]
+    axes = ideal.geometry.axes(state.positions[None], state.rates[None])
+    locked, coupled = ideal.momentum_terms(axes, ideal.prior + ideal.like_spins() @ spins)
+    assert_allclose(locked[0], state.configuration.locked_inertia, atol=1e-8)
+    assert_allclose(coupled[0], state.configuration.coupling_inertia @ state.rates, atol=1e-8)
