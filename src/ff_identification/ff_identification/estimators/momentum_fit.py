@@ -67,6 +67,7 @@ class MomentumFit:
             if not (self.play.needed and bumps):
                 break
         if self.play.needed:
+            self.play.fit.converge(weighted=False, iterations=2)  # as the cuts will be judged
             fit, gentler = disturbances.cut_at_bumps(self.play.fit, disturbances.LEFT_WITH_PLAY)
             bumps = sorted(bumps + gentler)
             self._measured_places = locate_mass_centre(fit)

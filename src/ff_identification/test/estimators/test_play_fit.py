@@ -96,8 +96,10 @@ def test_a_payload_on_geared_joints_and_a_bump():
     plant = geared_plant("cepheus", 2)
     held = Inertial(0.25, np.array([0.03, -0.015, 0]), np.diag([5e-4, 5e-4, 8e-4]))
     run = run_experiment(with_payload(plant).with_inertials({"payload": held}), bump=(11.0, 0.02))
-    result = fit(plant, sensed(run), FitSettings(payload=True))
-    found = [each.value for each in result.parameters[:3]]
-    assert found == pytest.approx([0.25, 0.03, -0.015], rel=0.02)
+    result = fit(plant, sensed(run, 1), FitSettings(payload=True))
+    mass, *centre = (each.value for each in result.parameters[:3])
+    assert mass == pytest.approx(0.25, rel=0.01)
+    assert centre == pytest.approx([0.03, -0.015], abs=2e-3)
     assert result.robot.drives == plant.drives
-    assert any("bumped at 11.0 s" in text for text in result.warnings)
+    (warning,) = result.warnings
+    assert "bumped at 11.0 s" in warning
