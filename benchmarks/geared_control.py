@@ -14,7 +14,12 @@ _RATE = 200  # Hz
 
 
 def _row(case: str, quantity: str, values: Sequence[float], unit: str) -> Row:
-    return case, quantity, *(f"{each:.2g}{unit}" for each in np.quantile(values, [0.5, 1]))
+    sizes = np.quantile(values, [0.5, 1])
+    return (
+        case,
+        quantity,
+        *(f"{size:.2g}{unit}" if size > 1e-3 else f"< 0.001{unit}" for size in sizes),
+    )
 
 
 def _holding(case: str, runs: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[Row]:

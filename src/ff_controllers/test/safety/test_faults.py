@@ -1,5 +1,6 @@
 """Each fault latches zero torque and names its cause."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,8 @@ import pytest
 
 from ff_common.errors import Fault
 from ff_controllers.controller import Mode
-from ff_dynamics import Drive, FreefloatError, load_robot
+from ff_controllers.safety.monitor import Monitor
+from ff_dynamics import FreefloatError, State, load_robot
 from ff_dynamics.motion.joint_feed import JointFeed
 from geared import LAB, with_arm_drives
 from rig import Rig
@@ -60,13 +62,14 @@ def test_a_driver_that_dies_during_a_slow_cartesian_move_on_geared_joints():
     assert_latched(rig, "frozen")
 
 
-def test_a_joint_that_friction_halts_at_once_is_not_taken_for_frozen():
-    light = with_arm_drives(CEPHEUS, Drive(coulomb_friction=0.15))
-    rig = Rig(light, sim={"friction": True}, law="pd", friction_compensation=0, integral_gain=0)
-    rig.plant.motion[rig.plant.body.speeds][4] = 0.9
-    rig.run(0.5)
-    assert rig.arm[1] > 0.002
-    assert rig.controller.mode == Mode.RUNNING
+@pytest.mark.parametrize(
+    ("rates", "frozen"), [([0, 0.2, 0], False), ([0, 0, 0.31], False), ([0, 1, 0], True)]
+)
+def test_a_halt_that_friction_or_one_count_of_the_wheel_explains_is_no_fault(rates, frozen):
+    monitor, torque = Monitor(GEARED, 0.0, np.zeros(3)), np.zeros(3)
+    monitor.check_frozen(0.1, State.of(GEARED, [0.1] * 3, rates), 0.0, 0.25, torque)
+    with pytest.raises(Fault, match="frozen") if frozen else nullcontext():
+        monitor.check_frozen(0.5, State.of(GEARED, [0.1] * 3), 0.0, 0.25, torque)
 
 
 def test_an_arm_that_is_stuck_for_want_of_torque_says_so():
