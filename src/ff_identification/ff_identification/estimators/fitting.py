@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 from tqdm import tqdm
 
+from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import updated
 from ff_dynamics import Robot
@@ -21,7 +22,7 @@ from ff_identification.estimators.tip_marker import fit_kinematics
 from ff_identification.logs import Log
 from ff_identification.results import cautions, estimates
 from ff_identification.results.drive_estimates import with_fitted_drives
-from ff_identification.results.identification import Identification
+from ff_identification.results.identification import Estimate, Identification
 
 __all__ = ["FitSettings", "fit"]
 
@@ -122,14 +123,25 @@ def _with_drives(
     momentum.use_drives(rotors.drives)
 
     by_spins = momentum.regressor.like_spins() * rotors.deviations
-    errors = by_spins
+    errors = np.column_stack([by_spins, *_by_zeros(momentum, kinematics.estimates)])
     if not momentum.play.needed and rotors.geared:
-        errors = np.hstack([by_spins, momentum.play.findings.cost_of_ignoring_play])
+        errors = np.hstack([errors, momentum.play.findings.cost_of_ignoring_play])
     result = momentum.result(errors, validate_on)
     result.warnings += kinematics.warnings + found.warnings + rotors.warnings
     result.warnings += cautions.spin_notes(prior, rotors.unknown, by_spins, result.parameters)
     robot = with_fitted_drives(result.robot, drives).with_drives(rotors.drives)
     return replace(result, prior=prior, robot=robot, drives=drives, kinematics=kinematics.estimates)
+
+
+def _by_zeros(momentum: MomentumFit, kinematics: list[Estimate]) -> list[Array]:
+    """The standard error of π that each fitted encoder zero's own uncertainty brings."""
+    regressor, parameters = momentum.regressor, momentum.attitudes.parameters
+    return [
+        regressor.like_zero(index, parameters) * np.radians(each.deviation)
+        for index, joint in enumerate(regressor.robot.joint_names)
+        for each in kinematics
+        if each.name.endswith(f"zero({joint})") and each.unit == "°" and each.identified
+    ]
 
 
 def _listed(logs: Log | Sequence[Log], robot: Robot, name: str) -> list[Log]:

@@ -16,9 +16,14 @@ from ff_identification.estimators.real_robot import free_links, joined, links_al
 from ff_identification.estimators.segments import SHORTEST, Segment, segments_of
 from ff_identification.logs import Log
 from ff_identification.parameters import payload
+from ff_identification.parameters.linear_evidence import Evidence
 from ff_identification.parameters.regressor import Regressor
 from ff_identification.results import cautions, estimates
 from ff_identification.results.identification import Identification
+
+_GAPPED_NOISE = 1.2
+"""Widens the intervals of a fit with play. With poses left out the noise is not quite stationary,
+and under slowly wandering noise the errors are up to this many times what the weights predict."""
 
 
 class MomentumFit:
@@ -146,7 +151,9 @@ class MomentumFit:
         self._places, self._place_notes = reconciled(
             physical, found.attitudes, self._measured_places
         )
-        self._evidence = joined(regressor, found.attitudes, self._places)
+        doubt = _GAPPED_NOISE if self.play.needed else 1.0
+        attitudes = Evidence(*(part / doubt for part in found.attitudes))
+        self._evidence = joined(regressor, attitudes, self._places)
         self._log_deviations = found.log_deviations
 
     def _validate(self, logs: Sequence[Log]) -> dict[str, Any] | None:

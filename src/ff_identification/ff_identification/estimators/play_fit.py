@@ -88,7 +88,7 @@ def _slips(fit: OutputError, model: AttitudeModel) -> Array:
     seconds = np.diff(segment.pose_times[rows])[gaps, None]
     doubt = np.minimum(1 + seconds / _FORGETTING, 2 / _GUESS_ERROR)
     for only in np.eye(len(fit.plays)):
-        sides = segment.sides + _GUESS_ERROR * only * segment.adrift
+        sides = np.asarray(segment.sides) + _GUESS_ERROR * only * np.asarray(segment.adrift)
         change = replace(model, segment=replace(segment, sides=sides)).residual(*unknowns)[0]
         change -= residual
         squares[rows[gaps + 1]] += (doubt * (change[rows[gaps + 1]] - change[rows[gaps]])) ** 2

@@ -73,6 +73,17 @@ class Regressor:
         changes = np.array([self.geometry.like_spin(index) for index in self.robot.arm])
         return self.reduce(changes, np.zeros(self.geometry.size))[0].T
 
+    def like_zero(self, index: int, parameters: Array) -> Array:
+        """The change of π that best stands in for a joint's being 1 rad further, to first order."""
+        rng, count, step = np.random.default_rng(0), 5 * len(parameters), 1e-6
+        positions, rates = rng.uniform(-1.5, 1.5, (2, count, len(self.robot.joints)))
+        base_rates = rng.normal(size=(count, self._turning.shape[1]))
+        here, further = (
+            self.columns(self.geometry.axes(at, rates), base_rates).reshape(-1, len(parameters))
+            for at in (positions, positions + step * np.eye(positions.shape[1])[index])
+        )
+        return np.linalg.lstsq(here, (further - here) @ parameters / step, rcond=None)[0]
+
     def scales(self, parameters: Array) -> Array:
         """What each π is judged against: the size of its group, as an off-axis term may be zero."""
         sizes = np.sqrt(np.bincount(self.groups, parameters**2))[self.groups]

@@ -70,3 +70,9 @@ def test_the_links_can_stand_in_for_the_rotors_spin(seed):
     locked, coupled = ideal.momentum_terms(axes, ideal.prior + ideal.like_spins() @ spins)
     assert_allclose(locked[0], state.configuration.locked_inertia, atol=1e-8)
     assert_allclose(coupled[0], state.configuration.coupling_inertia @ state.rates, atol=1e-8)
+
+
+def test_a_wrong_zero_turns_a_coupling_from_its_cosine_into_its_sine():
+    regressor = Regressor(load_robot("cepheus"))
+    change = regressor.like_zero(1, regressor.prior)
+    assert change[[5, 8]] == pytest.approx([0, -regressor.prior[5]], abs=1e-7)
