@@ -140,7 +140,7 @@ def _by_zeros(momentum: MomentumFit, kinematics: list[Estimate]) -> list[Array]:
         regressor.like_zero(index, parameters) * np.radians(each.deviation)
         for index, joint in enumerate(regressor.robot.joint_names)
         for each in kinematics
-        if each.name.endswith(f"zero({joint})") and each.unit == "°" and each.identified
+        if each.name == f"zero({joint})" and each.unit == "°" and each.identified
     ]
 
 
