@@ -21,7 +21,8 @@ RATE_FACTORS = {
 
 def split_unit(name: str) -> tuple[str, str]:
     """("elbow", "deg") for `elbow [deg]`, `elbow (deg)` or `elbow_deg`; else (name, "")."""
-    match = re.fullmatch(r"(.+?)\s*[\[(]([^\[(]+)[\])]", name) or re.fullmatch(
+    # A unit that is both in the name and in a row of units stands twice.
+    match = re.fullmatch(r"(.+?)\s*[\[(]([^\[(]+)[\])](?: \[\2\])?", name) or re.fullmatch(
         r"(.+?)[_ ]((?:rad|deg)[_ ]s|[^_ ]+)", name, re.IGNORECASE
     )
     if match and (unit := spelt_plainly(match[2])) and unit in FACTORS | RATE_FACTORS:

@@ -71,6 +71,7 @@ def test_the_imus_frame_is_looked_up_in_the_urdf(tmp_path):
         ("w{}_deg_s", 180 / np.pi),
         ("Gyro {} (°/s)", 180 / np.pi),
         ("W{} Deg S", 180 / np.pi),
+        ("w{} (rpm) [rpm]", 30 / np.pi),
         ("w{}_rpm", 30 / np.pi),
         ("/imu/angular_velocity/{}", 1),
     ],
