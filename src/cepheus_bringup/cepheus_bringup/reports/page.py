@@ -49,6 +49,13 @@ def legend(axes: Any) -> None:
     )
 
 
+def legend_below(figure: Figure, *entries: Any, columns: int) -> None:
+    """One legend for all axes, in a strip of its own. Matplotlib 3.6 has no "outside" places."""
+    strip = 0.35 / figure.get_figheight()
+    figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
+    figure.legend(*entries, loc="lower center", ncols=columns)
+
+
 def embedded(figure: Figure) -> str:
     """The figure as a data URL."""
     buffer = BytesIO()

@@ -8,7 +8,15 @@ import numpy as np
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from cepheus_bringup.reports.drawing import draw_motion
-from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
+from cepheus_bringup.reports.page import (
+    Section,
+    embedded,
+    legend,
+    legend_below,
+    panels,
+    styled,
+    write_page,
+)
 from cepheus_bringup.scenarios.outcome import errors
 from cepheus_bringup.scenarios.scenario import Scenario
 from cepheus_bringup.scenarios.simulation import Trace
@@ -98,5 +106,5 @@ def _motion(runs: Mapping[str, Trace]) -> str:
         each.set(title=law)
     for unused in axes[len(runs) :]:
         unused.set_visible(False)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    legend_below(figure, *axes[0].get_legend_handles_labels(), columns=3)
     return embedded(figure)

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Wedge
 
-from cepheus_bringup.reports.page import Section, embedded, legend, panels, styled, write_page
+from cepheus_bringup.reports.page import (
+    Section,
+    embedded,
+    legend,
+    legend_below,
+    panels,
+    styled,
+    write_page,
+)
 from ff_controllers.planning.cartesian.planner import CartesianPlanner
 from ff_controllers.planning.cartesian.tangency import touching_points
 from ff_dynamics import Robot
@@ -145,6 +153,6 @@ def write_attitudes_report(
         scalex=False,
         scaley=False,
     )
-    figure.legend(loc="outside lower center", ncols=4)
+    legend_below(figure, columns=4)
     sections.append(Section("Path and singularities", image=embedded(figure)))
     return write_page(folder, f"Admissible attitudes of {robot.name}", facts, [], sections)
