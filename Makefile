@@ -5,7 +5,7 @@ VENV := .venv
 CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 RUN := $(CLEAN) $(VENV)/bin
 
-.PHONY: identify install test lint bench bench-long validation
+.PHONY: identify install test lint api bench bench-long validation
 
 identify: $(VENV)/.ros
 	$(RUN)/cepheus identify $(ARGS)
@@ -21,6 +21,9 @@ lint: $(VENV)/.dev
 	$(RUN)/ruff check .
 	$(RUN)/ruff format --check .
 	$(RUN)/mypy
+
+api: $(VENV)/.dev
+	$(RUN)/python testing/api_page.py
 
 bench: $(VENV)/.dev
 	$(RUN)/python -m benchmarks.speed $(ARGS)

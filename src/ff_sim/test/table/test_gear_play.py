@@ -64,5 +64,7 @@ def test_stiction_takes_more_torque_to_start_than_to_go_on():
 
 
 def test_a_wrong_torque_names_the_joints():
-    with pytest.raises(FreefloatError, match=r"3 values, not 4: .* shoulder, elbow, reaction_wheel"):
+    with pytest.raises(
+        FreefloatError, match=r"3 values, not 4: .* shoulder, elbow, reaction_wheel"
+    ):
         Plant(load_robot()).step([1, 2, 3, 4], 0.01)
