@@ -32,7 +32,7 @@ bench-long: $(VENV)/.dev
 	$(RUN)/python -m benchmarks.endurance $(ARGS)
 
 validation: $(VENV)/.dev
-	$(RUN)/python -m benchmarks.validation docs/validation.md
+	$(RUN)/python -m benchmarks.validation docs/validation.md $(ARGS)
 
 $(VENV)/bin/python:
 	$(CLEAN) $(PYTHON) -m venv $(VENV)

@@ -15,6 +15,7 @@ from cepheus_bringup.cli import main
 from ff_controllers.planning.cartesian.follower import Follower
 from ff_controllers.planning.cartesian.tangency import joint_grid, touching_points
 from ff_controllers.planning.cartesian.tip_path import TipPath
+from ff_controllers.planning.reactionless.three_phase import largest_rotation, search_middle
 from ff_controllers.settings import LawSettings
 from ff_dynamics import load_robot
 from ff_dynamics.mechanics.batch_model import BatchModel
@@ -109,6 +110,11 @@ def reactionless() -> Iterator[Row]:
         yield f"Three-phase move, {title}: base rotation", "", rotations(ours, plain)
         share = 1 - ours["energy_sum"] / plain["energy_sum"]
         yield f"Three-phase move, {title}: T_sum saved", saving, f"{100 * share:.0f} %"
+    robot, ends = load_robot("ets7_like"), np.radians([[-20, -40, 0], [-120, 50, 0]])
+    start, goal = np.hstack([ends, np.radians([[-60, 180, 180, 0]] * 2)])
+    _, way = search_middle(robot, lambda _: start, lambda _: goal, fold_first=True)
+    detour = {"base_rotation_deg": np.degrees(largest_rotation(robot, way))}
+    yield "The same search without reactionless phases: base rotation", "", rotations(detour, plain)
     move = "--start-deg 90 -90 0 -180 180 180 0 --goal-deg 90 50 0 -300 0 20 0"
     yield (
         "Partly reactionless deployment: base rotation",

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import accuracy, published
+from benchmarks import accuracy, drives, geared_control, published
 from benchmarks.tools import table
 
 _BESIDE = ("Quantity", "Published", "Computed")
@@ -24,6 +24,8 @@ TABLES = {
         ),
         accuracy.identification,
     ),
+    "drives": (drives.HEADINGS, drives.drives),
+    "geared_control": (geared_control.HEADER, geared_control.geared_control),
     "rig": (("Carrier's lag", "Position", "Attitude"), accuracy.rig),
 }
 

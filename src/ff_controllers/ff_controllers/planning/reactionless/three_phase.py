@@ -1,6 +1,7 @@
 """Point-to-point moves that are reactionless in part. Sone & Nenchev, Sections 4.2 and 4.3."""
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 import pinocchio as pin
@@ -53,7 +54,7 @@ def three_phase(
     """
     first, last = _Reachable(robot, start), _Reachable(robot, goal)
     if search:
-        shares, middle = _search(robot, first, last, fold_first)
+        shares, middle = search_middle(robot, first.at, last.at, fold_first)
         folding, unfolding = first.points(shares[0]), last.points(shares[1])
     else:
         folding = first.folding.whole() if fold_first else first.points(0.0)
@@ -73,15 +74,16 @@ def largest_rotation(robot: Robot, points: Array) -> float:
     return largest
 
 
-def _search(
-    robot: Robot, first: _Reachable, last: _Reachable, fold_first: bool
+def search_middle(
+    robot: Robot, first: Callable[[float], Array], last: Callable[[float], Array], fold_first: bool
 ) -> tuple[Array, Array]:
+    """The shares of folding at both ends, which give the poses there, and the way between."""
     joints = positioning_joints(robot)
     lower, upper = robot.lower[robot.arm], robot.upper[robot.arm]
 
     def way(values: Array, count: int = _STEPS + 1) -> Array:
         """Two shares, then the detour of each positioning joint at half way."""
-        points = np.linspace(first.at(values[0]), last.at(values[1]), count)
+        points = np.linspace(first(values[0]), last(values[1]), count)
         detour = np.outer(np.sin(np.linspace(0, np.pi, count)), values[2:])
         # A detour shrinks with the room that the straight way leaves, so it passes no limit.
         room = np.where(
