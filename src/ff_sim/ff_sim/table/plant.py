@@ -173,19 +173,26 @@ class Plant:
         drive = force[body.base_speeds + arm]
         if self.robot.planar and self.valves.are_in_use:
             force[:3] += self.valves.mean_wrench(self.time, step)
-        if self._is_resisted:
-            force += self._resistance(force, step)
 
-        def slope(at: Array) -> Array:
+        def applied(at: Array) -> tuple[Array, Array | None]:
+            """All but what resists, and the rate of any flexible joints' motor states."""
             total = force - self._drag * at[body.speeds] if self._is_disturbed else force
             if self.tip_wrench is not None:
                 total = total + body.tip_force(at, self.tip_wrench)
             if self._flexible is None:
-                return body.derivative(at, total)
+                return total, None
             links = body.positions(at)[arm], body.rates(at)[arm]
             passed, motors = self._flexible.exchange(at[body.speeds.stop :], *links, drive)
             total[body.base_speeds + arm] += passed - drive
-            return np.concatenate([body.derivative(at, total), motors])
+            return total, motors
+
+        if self._is_resisted:
+            force += self._resistance(applied(motion)[0], step)
+
+        def slope(at: Array) -> Array:
+            total, motors = applied(at)
+            rate = body.derivative(at, total)
+            return rate if motors is None else np.concatenate([rate, motors])
 
         first = slope(motion)
         second = slope(motion + step / 2 * first)

@@ -68,3 +68,10 @@ def test_a_wrong_torque_names_the_joints():
         FreefloatError, match=r"3 values, not 4: .* shoulder, elbow, reaction_wheel"
     ):
         Plant(load_robot()).step([1, 2, 3, 4], 0.01)
+
+
+def test_friction_holds_a_joint_against_a_push_on_the_tip():
+    plant = Plant(with_arm_drives(load_robot(), replace(LAB, backlash_deg=0)), BARE)
+    plant.tip_wrench = np.array([0, 0.1, 0, 0, 0, 0])
+    plant.step([0, 0], 0.5)
+    assert_allclose(plant.state.positions, 0, atol=1e-6)
