@@ -14,6 +14,7 @@ from cepheus_bringup.scenarios.scenario import Run
 from cepheus_bringup.stack.driver_map import Channel
 from ff_common.settings import describe
 from ff_controllers import LAWS
+from ff_dynamics import Drive
 from ff_dynamics.description.loading import PRESETS
 from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.description.thrusters import Thrusters
@@ -110,6 +111,16 @@ def test_links_lead_somewhere(page):
 def test_the_manual_names_every_topic_preset_law_and_key():
     text = PAGES["reference.md"].read_text() + PAGES["control.md"].read_text()
     named = set(re.findall(r"`(?:\w+\.)?([\w/]+)`", text))
-    groups = (MocapSettings, Thrusters, CarrierSettings, SimSettings, Channel, Run, Start, Goal)
+    groups = (
+        Drive,
+        MocapSettings,
+        Thrusters,
+        CarrierSettings,
+        SimSettings,
+        Channel,
+        Run,
+        Start,
+        Goal,
+    )
     assert {value for name, value in vars(topics).items() if name.isupper()} <= named
     assert {*PRESETS, *LAWS, *(key for group in groups for key in describe(group))} <= named
