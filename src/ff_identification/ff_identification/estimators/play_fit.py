@@ -60,7 +60,8 @@ def fit_play(ideal: OutputError, physical: PhysicalFit) -> PlayFit:
             break
         if number >= 2 and (np.abs(fit.plays - before) < findings.play_deviations / 2).all():
             break
-    return PlayFit(fit, findings, shown or (declared.any() and not _differ(findings, declared)))
+    as_declared = bool(declared.any()) and not _differ(findings, declared)
+    return PlayFit(fit, findings, shown or as_declared)
 
 
 def seat_links(fit: OutputError, links: Robot) -> None:
