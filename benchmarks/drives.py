@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.tools import table
 from ff_dynamics import Drive, load_robot
 from ff_identification import fit
-from ff_identification.estimators.tip_marker import fit_kinematics
+from ff_identification.estimators.marker.kinematic_fit import fit_kinematics
 from geared import randomly_geared
 from recordings import run_experiment, sensed
 from robots import perturbed

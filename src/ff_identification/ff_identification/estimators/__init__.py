@@ -1,1 +1,1 @@
-"""From logs to estimates."""
+"""From logs to estimates. `fitting` runs the estimators, each of which has a folder."""

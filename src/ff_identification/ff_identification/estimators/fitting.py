@@ -10,17 +10,18 @@ from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import updated
 from ff_dynamics import Robot
-from ff_identification.estimators import rate_fit
-from ff_identification.estimators.attitude_model import IndefiniteError
-from ff_identification.estimators.drive_fit import fit_drives
+from ff_identification.estimators.attitude.attitude_fit import AttitudeFit
+from ff_identification.estimators.attitude.attitude_model import IndefiniteError
+from ff_identification.estimators.attitude.paper_method import fit_as_in_the_paper
+from ff_identification.estimators.attitude.result_entries import play_estimates
+from ff_identification.estimators.drives.drive_fit import fit_drives
+from ff_identification.estimators.drives.rotor_spin import settle_rotors
 from ff_identification.estimators.fit_settings import FitSettings
-from ff_identification.estimators.momentum_fit import MomentumFit
-from ff_identification.estimators.paper_fit import fit_as_in_the_paper
-from ff_identification.estimators.rotor_spin import settle_rotors
+from ff_identification.estimators.marker.kinematic_fit import fit_kinematics
+from ff_identification.estimators.rates import rate_fit
 from ff_identification.estimators.screening import UnidentifiableError
-from ff_identification.estimators.tip_marker import fit_kinematics
 from ff_identification.logs import Log
-from ff_identification.results import cautions, estimates
+from ff_identification.results import cautions
 from ff_identification.results.drive_estimates import with_fitted_drives
 from ff_identification.results.identification import Estimate, Identification
 
@@ -81,9 +82,9 @@ def fit(
             if rate_fit.applies_to(robot, [*logs, *validate_on]):
                 return rate_fit.fit_rates(robot, logs, settings, validate_on, progress.update)
             if settings.method == "paper":
-                result = fit_as_in_the_paper(MomentumFit(robot, logs, settings, progress.update))
+                result = fit_as_in_the_paper(AttitudeFit(robot, logs, settings, progress.update))
             elif settings.payload:
-                momentum = MomentumFit(robot, logs, settings, progress.update)
+                momentum = AttitudeFit(robot, logs, settings, progress.update)
                 momentum.solve()
                 result = momentum.result(np.zeros((len(momentum.regressor.prior), 0)), validate_on)
             else:
@@ -105,9 +106,9 @@ def _with_drives(
 ) -> Identification:
     """Kinematics, then the momentum, then the drives, and the momentum again with their rotors."""
     kinematics = fit_kinematics(prior, logs)
-    momentum = MomentumFit(kinematics.robot, logs, settings, progress)
+    momentum = AttitudeFit(kinematics.robot, logs, settings, progress)
     momentum.solve()
-    plays = estimates.play_estimates(prior, momentum.play)
+    plays = play_estimates(prior, momentum.play)
     found = fit_drives(
         with_fitted_drives(momentum.physical.robot(), plays),
         logs,
@@ -133,7 +134,7 @@ def _with_drives(
     return replace(result, prior=prior, robot=robot, drives=drives, kinematics=kinematics.estimates)
 
 
-def _by_zeros(momentum: MomentumFit, kinematics: list[Estimate]) -> list[Array]:
+def _by_zeros(momentum: AttitudeFit, kinematics: list[Estimate]) -> list[Array]:
     """The standard error of π that each fitted encoder zero's own uncertainty brings."""
     regressor, parameters = momentum.regressor, momentum.attitudes.parameters
     return [

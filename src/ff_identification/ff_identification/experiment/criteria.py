@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_identification.estimators.paper_method import POINTS, paper_columns
+from ff_identification.estimators.attitude.paper_method import POINTS, paper_columns
 from ff_identification.parameters.regressor import Regressor
 
 ATTITUDE_NOISE = 6.6e-5  # rad at 100 Hz, as measured on a Vicon system

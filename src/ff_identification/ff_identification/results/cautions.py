@@ -6,7 +6,7 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_dynamics import Robot
-from ff_identification.estimators.output_error import START_MOMENTUM_SHARE, OutputError
+from ff_identification.estimators.attitude.output_error import START_MOMENTUM_SHARE, OutputError
 from ff_identification.logs import Log
 from ff_identification.results.identification import COVERAGE_FACTOR, Estimate, Identification
 

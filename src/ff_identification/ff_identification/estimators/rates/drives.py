@@ -7,13 +7,13 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_dynamics import Drive, Robot
-from ff_identification.estimators.drive_fit import fit_drives
+from ff_identification.estimators.drives.drive_fit import fit_drives
+from ff_identification.estimators.drives.rotor_spin import settle_rotors
 from ff_identification.estimators.fit_settings import FitSettings
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.rate_model import BIAS, LAG
 from ff_identification.estimators.rates.stretches import with_poses
 from ff_identification.estimators.rates.uncertainty import findings_of
-from ff_identification.estimators.rotor_spin import settle_rotors
 from ff_identification.logs import Log
 from ff_identification.results.drive_estimates import drive_estimate, with_fitted_drives
 from ff_identification.results.identification import Estimate

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.stats import chi2
 
 from ff_dynamics import Robot
-from ff_identification.estimators.link_sides import with_sides
-from ff_identification.estimators.output_error import USUAL_PLAY
+from ff_identification.estimators.attitude.output_error import USUAL_PLAY
+from ff_identification.estimators.drives.link_sides import with_sides
 from ff_identification.estimators.rates.noise_fit import settle
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.rate_model import BIAS, LAG

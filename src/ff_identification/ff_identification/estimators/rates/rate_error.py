@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ff_common.arrays import Array
-from ff_identification.estimators.attitude_model import IndefiniteError
-from ff_identification.estimators.output_error import USUAL_PLAY
+from ff_identification.estimators.attitude.attitude_model import IndefiniteError
+from ff_identification.estimators.attitude.output_error import USUAL_PLAY
 from ff_identification.estimators.rates.rate_model import BIAS, LAG, Prediction, predict
 from ff_identification.estimators.rates.stray_torque import FLOOR, WEAKEST, StrayTorque, Whitener
 from ff_identification.estimators.rates.stretches import Stretch

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_identification.estimators.attitude_model import IndefiniteError
+from ff_identification.estimators.attitude.attitude_model import IndefiniteError
 from ff_identification.estimators.rates.stretches import STEPS, Stretch, attitudes
 from ff_identification.estimators.segments import integral
 from ff_identification.parameters.barycentric import Axes, cross

@@ -8,7 +8,8 @@ import numpy as np
 
 from ff_dynamics import Robot
 from ff_identification.estimators.fit_settings import FitSettings
-from ff_identification.estimators.rates import checks, outcome, pushes
+from ff_identification.estimators.link_inertials import free_links, joined, links_alone
+from ff_identification.estimators.rates import plausibility, pushes, result_entries
 from ff_identification.estimators.rates.drives import Drives, fitted_drives
 from ff_identification.estimators.rates.noise_fit import settle
 from ff_identification.estimators.rates.play import seat_links, with_play
@@ -20,7 +21,6 @@ from ff_identification.estimators.rates.preparation import (
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.stretches import has_gyro
 from ff_identification.estimators.rates.uncertainty import ENOUGH_LOGS, Findings, findings_of
-from ff_identification.estimators.real_robot import free_links, joined, links_alone
 from ff_identification.logs import Log
 from ff_identification.parameters import payload
 from ff_identification.parameters.physical_fit import PhysicalFit
@@ -47,7 +47,7 @@ def fit_rates(
     regressor = Regressor(payload.with_payload(robot) if settings.payload else robot)
     fit, warnings = prepared(regressor, logs, settings, progress)
     warnings += pushes.converge_between_pushes(fit, logs)
-    checks.check_result(fit, logs, scale_known=settings.payload)
+    plausibility.check_result(fit, logs, scale_known=settings.payload)
     drives = Drives({}, {}, np.zeros((len(regressor.prior), 0)), [], [])
     if len(robot.arm):
         fit = with_play(fit, lambda each: links_alone(_real_robot(each, settings)))
@@ -69,10 +69,10 @@ def fit_rates(
         robot,
         with_fitted_drives(physical.robot(), drives.estimates).with_drives(drives.rotors),
         [],
-        logs=outcome.log_summaries(fit, logs, found.own_deviations),
+        logs=result_entries.log_summaries(fit, logs, found.own_deviations),
         validation=_validation(fit, found, logs, validate_on, physical, robot, progress),
-        scale_source=outcome.scale_source(settings, any(fit.setup.gyros)),
-        series=outcome.series(fit),
+        scale_source=result_entries.scale_source(settings, any(fit.setup.gyros)),
+        series=result_entries.series(fit),
         drives=drives.estimates,
     )
     if settings.payload:
@@ -83,12 +83,12 @@ def fit_rates(
             regressor, values, deviations, settings.scale_uncertainty
         )
     if not len(robot.arm) and not robot.planar:
-        result.principal_moments = outcome.principal_moments(
+        result.principal_moments = result_entries.principal_moments(
             physical, evidence, errors, settings.scale_uncertainty
         )
     warnings += drives.warnings
     warnings += cautions.spin_notes(robot, drives.unknown, drives.errors, result.parameters)
-    return replace(result, warnings=warnings + outcome.doubts(fit, logs, result))
+    return replace(result, warnings=warnings + result_entries.doubts(fit, logs, result))
 
 
 def _real_robot(fit: RateError, settings: FitSettings) -> PhysicalFit:
@@ -120,8 +120,8 @@ def _validation(
         seat_links(unseen, links_alone(physical))
     return {
         "data": ", ".join(log.name for log in others),
-        "rms_deg_s": outcome.rms_deg_s(
+        "rms_deg_s": result_entries.rms_deg_s(
             [p.misses for p in unseen.with_shared(shared).predictions()]
         ),
-        "prior_rms_deg_s": outcome.rms_deg_s([p.misses for p in before.predictions()]),
+        "prior_rms_deg_s": result_entries.rms_deg_s([p.misses for p in before.predictions()]),
     }

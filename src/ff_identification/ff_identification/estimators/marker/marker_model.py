@@ -7,7 +7,7 @@ from scipy.optimize import approx_fprime, least_squares
 from scipy.spatial.transform import Rotation
 
 from ff_common.arrays import Array
-from ff_identification.estimators.marker_sightings import Sightings
+from ff_identification.estimators.marker.sightings import Sightings
 from ff_identification.parameters.tip_chain import TipChain
 
 _CORRELATED = 0.5  # s: a marker's errors count as one independent sample in this time

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_identification.estimators.attitude_model import AttitudeModel
-from ff_identification.estimators.disturbances import part_of, rms
-from ff_identification.estimators.output_error import OutputError
+from ff_identification.estimators.attitude.attitude_model import AttitudeModel
+from ff_identification.estimators.attitude.bumps import part_of, rms
+from ff_identification.estimators.attitude.output_error import OutputError
 
 HELD_OUT = 0.25
 """The share of each log's arm motion, at its end, that is held out."""

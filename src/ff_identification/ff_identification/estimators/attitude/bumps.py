@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ff_common.arrays import Array
-from ff_identification.estimators.attitude_model import AttitudeModel
-from ff_identification.estimators.output_error import OutputError
+from ff_identification.estimators.attitude.attitude_model import AttitudeModel
+from ff_identification.estimators.attitude.output_error import OutputError
 from ff_identification.estimators.segments import Segment, interpolate
 
 LEFT_BY_A_BUMP = 2 / 3

@@ -1,7 +1,7 @@
 import pytest
 
 from ff_dynamics import Drive
-from ff_identification.estimators.rotor_spin import settle_rotors
+from ff_identification.estimators.drives.rotor_spin import settle_rotors
 from ff_identification.results.drive_estimates import drive_estimate
 from geared import with_arm_drives
 

@@ -8,7 +8,7 @@ import pytest
 from ff_dynamics import Drive
 from ff_dynamics.description.inertial import Inertial
 from ff_identification import FitSettings, fit
-from ff_identification.estimators.link_sides import with_sides
+from ff_identification.estimators.drives.link_sides import with_sides
 from ff_identification.estimators.segments import segments_of
 from ff_identification.parameters.payload import with_payload
 from geared import with_arm_drives

@@ -13,13 +13,13 @@ from scipy.stats import chi2
 
 from ff_common.arrays import Array
 from ff_dynamics import Robot
-from ff_identification.estimators.attitude_model import AttitudeModel
-from ff_identification.estimators.disturbances import rms
-from ff_identification.estimators.findings import Findings
-from ff_identification.estimators.link_sides import with_sides
-from ff_identification.estimators.mass_centre import locate_mass_centre
-from ff_identification.estimators.output_error import USUAL_PLAY, OutputError
-from ff_identification.estimators.real_robot import joined, links_alone
+from ff_identification.estimators.attitude.attitude_model import AttitudeModel
+from ff_identification.estimators.attitude.bumps import rms
+from ff_identification.estimators.attitude.mass_centre import locate_mass_centre
+from ff_identification.estimators.attitude.output_error import USUAL_PLAY, OutputError
+from ff_identification.estimators.attitude.uncertainty import Findings
+from ff_identification.estimators.drives.link_sides import with_sides
+from ff_identification.estimators.link_inertials import joined, links_alone
 from ff_identification.parameters.physical_fit import PhysicalFit
 
 _MOST_ROUNDS = 7

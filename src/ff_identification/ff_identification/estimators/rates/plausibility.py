@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_identification.estimators.attitude_model import IndefiniteError
+from ff_identification.estimators.attitude.attitude_model import IndefiniteError
 from ff_identification.estimators.rates.noise_fit import white_noise
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.uncertainty import findings_of

@@ -9,10 +9,14 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ff_common.arrays import Array
-from ff_identification.estimators import noise_weights
-from ff_identification.estimators.attitude_model import LOG_UNKNOWNS, AttitudeModel, IndefiniteError
-from ff_identification.estimators.findings import Findings
-from ff_identification.estimators.noise_weights import Weights, spectrum
+from ff_identification.estimators.attitude import noise_weights
+from ff_identification.estimators.attitude.attitude_model import (
+    LOG_UNKNOWNS,
+    AttitudeModel,
+    IndefiniteError,
+)
+from ff_identification.estimators.attitude.noise_weights import Weights, spectrum
+from ff_identification.estimators.attitude.uncertainty import Findings
 from ff_identification.estimators.segments import Segment
 from ff_identification.parameters.linear_evidence import Evidence, triangular
 from ff_identification.parameters.regressor import Regressor

@@ -8,8 +8,8 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_identification.estimators.fit_settings import FitSettings
-from ff_identification.estimators.rates.checks import misfits
 from ff_identification.estimators.rates.noise_fit import white_noise
+from ff_identification.estimators.rates.plausibility import misfits
 from ff_identification.estimators.rates.rate_error import USUAL_BIAS, RateError
 from ff_identification.estimators.rates.rate_model import BIAS, DRAG, LAG
 from ff_identification.estimators.rates.stretches import STEPS

@@ -7,12 +7,20 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_dynamics import Drive, Robot
-from ff_identification.estimators import disturbances, screening, validation
+from ff_identification.estimators import screening
+from ff_identification.estimators.attitude import result_entries, validation
+from ff_identification.estimators.attitude.bumps import (
+    LEFT_BY_A_BUMP,
+    LEFT_WITH_PLAY,
+    count_unexplained,
+    cut_at_bumps,
+    drop_outliers,
+)
+from ff_identification.estimators.attitude.mass_centre import locate_mass_centre
+from ff_identification.estimators.attitude.output_error import OutputError
+from ff_identification.estimators.attitude.play import fit_play, seat_links
 from ff_identification.estimators.fit_settings import FitSettings
-from ff_identification.estimators.mass_centre import locate_mass_centre
-from ff_identification.estimators.output_error import OutputError
-from ff_identification.estimators.play_fit import fit_play, seat_links
-from ff_identification.estimators.real_robot import free_links, joined, links_alone, reconciled
+from ff_identification.estimators.link_inertials import free_links, joined, links_alone, reconciled
 from ff_identification.estimators.segments import SHORTEST, Segment, segments_of
 from ff_identification.logs import Log
 from ff_identification.parameters import payload
@@ -26,7 +34,7 @@ _GAPPED_NOISE = 1.2
 and under slowly wandering noise the errors are up to this many times what the weights predict."""
 
 
-class MomentumFit:
+class AttitudeFit:
     """Screens the logs when made. Then `solve`, perhaps `use_drives`, and ask for the `result`.
 
     Attributes:
@@ -62,22 +70,22 @@ class MomentumFit:
     def solve(self) -> None:
         """Fit without play, and go on with it where it shows."""
         self.attitudes.converge(weighted=False)
-        wild_poses = disturbances.drop_outliers(self.attitudes)
-        for left in (disturbances.LEFT_BY_A_BUMP, disturbances.LEFT_WITH_PLAY):
-            fit, bumps = disturbances.cut_at_bumps(self.attitudes, left)
+        wild_poses = drop_outliers(self.attitudes)
+        for left in (LEFT_BY_A_BUMP, LEFT_WITH_PLAY):
+            fit, bumps = cut_at_bumps(self.attitudes, left)
             self._measured_places = locate_mass_centre(fit)
             fit.converge(weighted=False)
-            outliers = wild_poses + disturbances.drop_outliers(fit)
+            outliers = wild_poses + drop_outliers(fit)
             self.play = fit_play(fit, free_links(self.regressor, self.settings.payload))
             if not (self.play.needed and bumps):
                 break
         if self.play.needed:
             self.play.fit.converge(weighted=False, iterations=2)  # as the cuts will be judged
-            fit, gentler = disturbances.cut_at_bumps(self.play.fit, disturbances.LEFT_WITH_PLAY)
+            fit, gentler = cut_at_bumps(self.play.fit, LEFT_WITH_PLAY)
             bumps = sorted(bumps + gentler)
             self._measured_places = locate_mass_centre(fit)
         self.attitudes = fit
-        wild = disturbances.count_unexplained(fit, outliers)
+        wild = count_unexplained(fit, outliers)
         self._warnings += cautions.disturbance_notes(self._logs, wild, bumps)
         self._settle()
 
@@ -132,10 +140,12 @@ class MomentumFit:
             self._prior,
             self.physical.robot(),
             [],
-            logs=estimates.log_summaries(self.attitudes, residuals, self._logs, log_deviations),
+            logs=result_entries.log_summaries(
+                self.attitudes, residuals, self._logs, log_deviations
+            ),
             scale_source="the known robot" if self.settings.payload else source,
             warnings=list(self._warnings),
-            series=estimates.series(self.attitudes, residuals),
+            series=result_entries.series(self.attitudes, residuals),
         )
 
     def _settle(self) -> None:
@@ -163,7 +173,7 @@ class MomentumFit:
             unseen = OutputError(regressor, self._segments(logs), None)
             unseen.parameters = fit.parameters
             unseen.converge(weighted=False, free="logs")
-            disturbances.drop_outliers(unseen)
+            drop_outliers(unseen)
             unseen.plays = fit.plays
             for _ in range(2 * self.play.needed):
                 seat_links(unseen, links_alone(self.physical))

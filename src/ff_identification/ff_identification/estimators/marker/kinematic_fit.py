@@ -15,10 +15,10 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_dynamics import Drive, Robot
 from ff_dynamics.description.mocap import MocapSettings
-from ff_identification.estimators.link_sides import with_sides
-from ff_identification.estimators.marker_model import MarkerModel
-from ff_identification.estimators.marker_sightings import sightings_of
-from ff_identification.estimators.mass_centre import CALIBRATION
+from ff_identification.estimators.attitude.mass_centre import CALIBRATION
+from ff_identification.estimators.drives.link_sides import with_sides
+from ff_identification.estimators.marker.marker_model import MarkerModel
+from ff_identification.estimators.marker.sightings import sightings_of
 from ff_identification.estimators.segments import segments_of
 from ff_identification.logs import Log
 from ff_identification.parameters.tip_chain import TipChain

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ff_common.arrays import Array
 from ff_dynamics import Configuration, Drive, State
-from ff_identification.estimators.link_sides import with_sides
+from ff_identification.estimators.drives.link_sides import with_sides
 from ff_identification.estimators.segments import Segment, integral, interpolate
 from ff_identification.logs import Log
 

@@ -9,9 +9,8 @@ from tqdm import tqdm
 
 from ff_dynamics import Robot
 from ff_dynamics.description.mocap import MocapSettings
-from ff_identification.estimators.link_torques import Motion, motion_of
-from ff_identification.estimators.segments import segments_of
-from ff_identification.estimators.torque_balance import (
+from ff_identification.estimators.drives.link_torques import Motion, motion_of
+from ff_identification.estimators.drives.torque_balance import (
     COULOMB,
     DELAY,
     INERTIA,
@@ -21,6 +20,7 @@ from ff_identification.estimators.torque_balance import (
     Solution,
     best_balance,
 )
+from ff_identification.estimators.segments import segments_of
 from ff_identification.logs import Log
 from ff_identification.results.drive_estimates import drive_estimate
 from ff_identification.results.identification import Estimate

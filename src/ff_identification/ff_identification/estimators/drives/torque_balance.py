@@ -16,7 +16,7 @@ from scipy import stats
 from scipy.ndimage import gaussian_filter1d
 
 from ff_common.arrays import Array
-from ff_identification.estimators.link_torques import STEP, Motion
+from ff_identification.estimators.drives.link_torques import STEP, Motion
 from ff_identification.results.identification import COVERAGE_FACTOR
 
 INERTIA, COULOMB, VISCOUS, OFFSET, DELAY, LINKS = range(6)

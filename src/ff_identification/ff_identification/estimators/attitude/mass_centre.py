@@ -9,7 +9,7 @@ each short window it is a free cubic, less the drag on the base's own path, and 
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_identification.estimators.output_error import OutputError
+from ff_identification.estimators.attitude.output_error import OutputError
 from ff_identification.estimators.segments import Segment, integral, interpolate
 from ff_identification.parameters.barycentric import cross
 from ff_identification.parameters.linear_evidence import Evidence, triangular

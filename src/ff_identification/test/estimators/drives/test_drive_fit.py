@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ff_dynamics import Drive, Robot
-from ff_identification.estimators.drive_fit import fit_drives
+from ff_identification.estimators.drives.drive_fit import fit_drives
 from ff_identification.results.truth import drive_values
 from geared import LAB, with_arm_drives
 from recordings import between, run_experiment, sensed

@@ -8,7 +8,7 @@ from ff_dynamics import Configuration, Robot, load_robot
 from ff_dynamics.description.urdf import parse_urdf
 from ff_dynamics.description.urdf_attributes import serialised
 from ff_identification import fit
-from ff_identification.estimators.tip_marker import fit_kinematics
+from ff_identification.estimators.marker.kinematic_fit import fit_kinematics
 from ff_identification.logs.log import Track
 from geared import LAB, with_arm_drives
 from recordings import between, run_experiment, sensed, worst_error

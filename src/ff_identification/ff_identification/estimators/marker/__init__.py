@@ -1,0 +1,1 @@
+"""Encoder zeros and link lengths, from a marker on the tip."""
