@@ -41,7 +41,6 @@ class BridgeNode(StackNode):
         super().__init__("bridge")
         robot, settings = parameters.declare_robot(self), parameters.declare(self, BridgeSettings())
         self._map = DriverMap.read(locate_driver(settings.driver), robot)
-        self._effort_limit = robot.effort_limit
         self._pwm_rate = robot.settings("thrusters", Thrusters()).pwm_rate
         count = len(robot.joints)
         self._readings, self._rates, self._rate_times = np.full((3, count), np.nan)
@@ -96,7 +95,7 @@ class BridgeNode(StackNode):
     def _on_torque(self, torque: Array) -> None:
         if not self._stopping:
             self._commanded = time.monotonic()
-            self._send(np.clip(torque, -self._effort_limit, self._effort_limit))
+            self._send(torque)
 
     def _on_tick(self) -> None:
         if self._stopping or time.monotonic() - self._commanded > self._map.command_timeout:

@@ -12,6 +12,7 @@ from ff_common.files import read_yaml
 from ff_common.settings import Setting, setting, updated
 from ff_dynamics import FreefloatError, Robot
 from ff_dynamics.description.thrusters import PAIRS
+from ff_dynamics.motion.torque_gate import gated
 
 DRIVERS = {
     path.stem.removeprefix("driver_"): path
@@ -31,6 +32,7 @@ class Channel:
     sign: int = setting(1, "−1 if encoder and motor count against the URDF's axis", -1, 1)
     offset: float = setting(0.0, "What the encoder reads with all joints at zero [rad]")
     zero_effort: float = setting(0.0, "Sent in place of exactly 0.0 [N m]", -1e-3, 1e-3)
+    effort_limit: float = setting(0.0, "The most that is sent [N m]; 0 for its joint's limit", 0)
 
     def __post_init__(self) -> None:
         if not (self.position and self.effort and self.sign):
@@ -47,6 +49,7 @@ class DriverMap:
     inverse_coupling: Array
     command_timeout: float
     thrusters: tuple[str, ...]
+    robot: Robot
 
     @classmethod
     def read(cls, path: Path, robot: Robot) -> "DriverMap":
@@ -68,8 +71,15 @@ class DriverMap:
         )
 
     def efforts(self, torque: Array) -> Array:
-        """What to send to the motors for these joint torques."""
-        efforts = torque @ self.inverse_coupling
+        """What to send to the motors for these joint torques, within the limits of both.
+
+        Raises:
+            Fault: If a torque is not finite.
+        """
+        joints, arm = self.robot.effort_limit, self.robot.arm
+        motors = np.array([channel.effort_limit for channel in self.channels])
+        efforts = gated(torque, joints, arm) @ self.inverse_coupling
+        efforts = gated(efforts, np.where(motors > 0, motors, joints), arm)
         return np.where(efforts == 0, [channel.zero_effort for channel in self.channels], efforts)
 
     @classmethod
@@ -107,9 +117,8 @@ class DriverMap:
         timeout = _TIMEOUT.parse(
             "command_timeout", content.get("command_timeout", _TIMEOUT.default)
         )
-        return cls(
-            channels, np.linalg.inv(signs * transmission), timeout, tuple(map(str, thrusters))
-        )
+        inverse = np.linalg.inv(signs * transmission)
+        return cls(channels, inverse, timeout, tuple(map(str, thrusters)), robot)
 
 
 def locate_driver(source: str) -> Path:

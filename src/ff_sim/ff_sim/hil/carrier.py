@@ -9,11 +9,15 @@ from ff_common.arrays import Array, as_vector
 from ff_common.settings import setting
 from ff_dynamics import FreefloatError, Robot, load_robot
 from ff_dynamics.mechanics.rotations import from_quaternion
+from ff_dynamics.motion.limiter import QUICKEST_START, Limiter, Limits
+from ff_dynamics.motion.trajectory import Sample, at_rest
 
 Floats = tuple[float, ...]
 
 _RATE_SHARE = 0.9
 _FOLLOWING = 1e-4  # m or rad by which the inverse kinematics may miss
+_GAP = 3.0  # usual steps without a command, after which the carrier has come to a halt
+_FASTEST = 1e3  # rad/s, for a joint without a rate limit
 
 
 @dataclass(frozen=True)
@@ -102,33 +106,40 @@ class Pilot:
     """Turns base poses into the carrier's joint positions, for as long as it could still stop.
 
     Each new position is accepted only if a stop from there would end in the clear. Otherwise the
-    stop begins from the last accepted one, and is final.
+    stop begins from the last accepted one, and is final. Every command then passes the limiter.
 
     Attributes:
+        positions: The latest command [rad].
         cause: Why it has stopped; "" while it follows.
     """
 
     def __init__(self, carrier: Carrier, positions: Array) -> None:
         if obstacle := carrier.obstacle(positions):
             raise FreefloatError(f"The carrier starts too near {obstacle}. Move it clear first.")
-        self._carrier, self.positions, self._rates = carrier, positions, 0 * positions
-        self.cause = ""
-        self._braked = 0.0
+        self._carrier, self._accepted, self._rates = carrier, positions, 0 * positions
+        self.positions, self.cause = positions, ""
+        self._braked = self._usual_step = 0.0
+        robot = carrier.robot
+        rate, units = np.minimum(_RATE_SHARE * robot.rate_limit, _FASTEST), ["rad"] * len(positions)
+        limits = Limits(
+            robot.joint_names, units, robot.lower, robot.upper, rate, rate / QUICKEST_START
+        )
+        self._limiter = Limiter(limits, at_rest(positions))
 
     @property
     def is_at_rest(self) -> bool:
         """Whether a stop is complete."""
-        return self._braked >= 1
+        return self._braked >= 1 and not self._limiter.sample.rate.any()
 
     def follow(self, target: pin.SE3, step: float) -> Array:
         """The positions for the next pose, `step` [s] after the last."""
         carrier, robot = self._carrier, self._carrier.robot
-        positions = None if self.cause else carrier.reach(target, self.positions)
+        positions = None if self.cause else carrier.reach(target, self._accepted)
         if positions is None:
             self.stop("The base has left the carrier's reach.")
             return self.brake(step)
         # Rates are smoothed over 20 ms, since the samples' times jitter.
-        rates = self._rates + (positions - self.positions - self._rates * step) / max(step, 0.02)
+        rates = self._rates + (positions - self._accepted - self._rates * step) / max(step, 0.02)
         usage = np.abs(rates) / robot.rate_limit
         if usage.max() > _RATE_SHARE:
             self.stop(
@@ -139,8 +150,8 @@ class Pilot:
             self.stop(f"The carrier neared {obstacle}.")
         if self.cause:
             return self.brake(step)
-        self.positions, self._rates = positions, rates
-        return positions
+        self._rates = rates
+        return self._command(positions, step)
 
     def stop(self, cause: str) -> None:
         """Begin the stop, unless it has begun."""
@@ -154,7 +165,18 @@ class Pilot:
 
         duration = self._carrier.settings.braking_time
         before, self._braked = self._braked, min(self._braked + step / duration, 1.0)
-        self.positions = self.positions + self._rates * duration * (
-            covered(self._braked) - covered(before)
-        )
+        move = self._rates * duration * (covered(self._braked) - covered(before))
+        return self._command(self._accepted + move, step)
+
+    def _command(self, positions: Array, step: float) -> Array:
+        """After a gap the carrier stands at the last command, and catches up from there."""
+        rates = (positions - self._accepted) / max(step, 1e-9)
+        self._accepted, usual = positions, self._usual_step or step
+        if step > 0:
+            self._usual_step = usual + (min(step, 2 * usual) - usual) / 10
+            if step > _GAP * usual:
+                self._limiter.sample, step = at_rest(self.positions), usual
+            self.positions = self._limiter.follow(
+                Sample(positions, rates, 0 * rates), step
+            ).position
         return self.positions

@@ -21,7 +21,7 @@ from ff_sim.hil.base_emulator import BaseEmulator, HilSettings
 from ff_sim.hil.carrier import Carrier, Pilot
 
 _TICK = 0.01  # s
-_STALE = 0.2  # s without joint states, after which the carrier stops
+_STALE = 0.5  # s without joint states, after which the carrier stops
 _BRAKE_BY_CLOCK = 0.03  # s without them, after which a stop goes on by the clock
 
 

@@ -120,3 +120,19 @@ def test_on_the_rig_a_joint_sticks_within_its_friction():
     assert rig.positions == pytest.approx(start, abs=1e-7)
     rig.step(state.gravity_torque(9.81) + 2.5, 0.2)
     assert rig.rates[-1] > 0.1
+
+
+@pytest.mark.parametrize(("jump", "gap"), [(0, 0), (0.03, 0), (0.2, 0.4), (1, 2)])
+def test_the_carrier_keeps_its_rate_limit_through_a_jump_or_a_gap(jump, gap):
+    pilot, step, turn = Pilot(CARRIER, HOME), 0.005, np.eye(6)[5]
+    times = np.arange(1, 300) * step
+    wanted = HOME + np.outer(0.5 * (times - 0.2 + 0.2 * np.exp(-5 * times)), turn)
+    wanted[100:] += jump * turn
+    commands = [
+        pilot.follow(CARRIER.base_pose(each), step + gap * (index == 100))
+        for index, each in enumerate(wanted)
+    ]
+    assert not pilot.cause
+    assert (np.abs(np.diff(commands, axis=0)) / step <= CARRIER.robot.rate_limit).all()
+    assert_allclose(commands[:100], wanted[:100], atol=1e-8)
+    assert_allclose(commands[250:], wanted[250:], atol=1e-8)
