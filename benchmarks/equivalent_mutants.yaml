@@ -1,0 +1,1 @@
+# Mutants that cannot change what the code does, by file. `make mutation` allows no others.
