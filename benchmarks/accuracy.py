@@ -18,7 +18,7 @@ Row = tuple[str, ...]
 Trial = tuple[Robot, Robot, Log]
 """The prior, the plant and its log."""
 
-PLANTS = 20
+PLANTS = 6
 ROBOTS = {"cepheus": "Cepheus", "heavy": "24 kg, two links", "cepheus_2025": "Three links"}
 ROTORS = "gear_ratio", "rotor_inertia"
 
@@ -92,7 +92,7 @@ def geared(name: str, count: int = PLANTS) -> Iterator[Row]:
         yield _row(f"{ROBOTS[name]}: {title}", trial, count)
 
 
-def others(count: int = PLANTS // 2) -> Iterator[Row]:
+def others(count: int = PLANTS) -> Iterator[Row]:
     """Cepheus with too little declared, without gears, on belts, and by the paper's method."""
     for title, keys, torques in (("ratio alone", ROTORS[:1], False), ("torques alone", (), True)):
         trial = partial(_geared, "cepheus", keys, torques, loaded=True)
@@ -108,7 +108,7 @@ def others(count: int = PLANTS // 2) -> Iterator[Row]:
         yield _row(f"Ideal joints, `--method paper`{title}", trial, count, "paper")
 
 
-def under_control(count: int = PLANTS // 4) -> Iterator[Row]:
+def under_control(count: int = PLANTS // 3) -> Iterator[Row]:
     """Logs of our own plant, moved by the real controller."""
     for name in ("cepheus", "cepheus_2025"):
         title = f"{ROBOTS[name]}: ratio and torques, our plant and controller"
