@@ -36,11 +36,19 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     values = {"state": str(mode), "law": controller.settings.law, "fault": controller.cause}
     values["refusal"] = refusal
     warnings = [f"Refused: {refusal}"] if refusal else []
+    values["pauses"], values["mocap_dropped"] = (
+        str(controller.pauses),
+        str(controller.poses.dropped),
+    )
+    values["mocap_lag"] = f"{controller.sensors.lag.estimate():.2f}"
+    values["clock_steps"] = str(controller.joints.clock.steps)
+    warnings += [f"Paused: {controller.paused}"] if controller.paused else []
+    warnings += controller.sensors.warnings
     if controller.will_probe or controller.probed:
         values["probe"] = controller.probed.to_json() if controller.probed else "due"
     if state:
         values["momentum"] = _listed(state.momentum)
-        values["time"] = f"{controller.time:.6f}"
+        values["time"] = f"{controller.stamp:.6f}"
         values["attitude"] = _listed(to_quaternion(state.rotation_base_to_world))
         values["base_rate"] = _listed(state.base_rate)
         values["wheel_rates"] = _listed(state.rates[state.robot.wheels])
@@ -82,6 +90,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
                     f"Wheel saturated: {', '.join(loop.attitude.saturated)}. "
                     "The attitude is not held."
                 )
+        if silent := controller.encoders.withheld:
+            warnings.append(f"Torque is withheld from {', '.join(silent)}: no count comes.")
         warnings += _drive_warnings(loop.drives, state.robot)
         if loop.reference.warning:
             warnings.append(loop.reference.warning)

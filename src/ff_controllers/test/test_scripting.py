@@ -37,7 +37,7 @@ def test_with_defaults_it_starts_and_reaches_a_joint_goal(world):
         (lambda: controller.move_joints([1, 2, 3]), "needs 2 values"),
         (lambda: controller.follow_joints([0, 1], [[0, 0]]), "needs 2 rows"),
         (lambda: controller.step(9.0, [0, 0]), "each of shoulder, elbow, reaction_wheel"),
-        (lambda: controller.step(0.0, world.positions), "time must advance"),
+        (lambda: controller.step(controller.stamp, world.positions), "time must advance"),
         (lambda: controller.add_pose(0, [0, 0], [0, 0, 0, 1]), "x, y, z"),
         (lambda: Controller(ROBOT, probe="yes"), "Choose from: no, first, only"),
     ]:

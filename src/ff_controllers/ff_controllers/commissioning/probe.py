@@ -46,11 +46,11 @@ class Probe:
         self._monitor = Monitor(robot, time, here + outward)
         self._script = self._run()
 
-    def add_pose(self, stamp: float, raw: Array, now: float) -> None:
+    def add_pose(self, stamp: float, raw: Array, now: float, shift: float) -> None:
         """Take what `MocapFeed.add` takes. Only the attitude must be plausible, not the scale."""
         record = self._bench.record
         record.frames += 1
-        pose = self._poses.add(stamp, np.append(np.zeros(3), raw[3:]), now)
+        pose = self._poses.add(stamp, np.append(np.zeros(3), raw[3:]), now, shift=shift)
         whole = self._mocap.base_pose(raw)
         if pose and whole and not (record.poses and pose.time <= record.poses[-1].time):
             record.poses.append(pose._replace(position=whole[0]))

@@ -1,18 +1,21 @@
 """From mocap messages as they really come to base poses on the joints' clock."""
 
-from collections import deque
+import math
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
 from ff_common.arrays import Array
+from ff_controllers.estimation.other_clock import OtherClock
 from ff_dynamics.description.mocap import MocapSettings
 
-_SAME_CLOCK = 0.1  # s: stamps that are always further off come from another clock
 _JUMP = np.array([0.005, 0.02])  # m and rad off the extrapolated pose
 _SURPRISE = np.array([1.0, 4.0])  # m/s and rad/s by which a bump may change the velocity
-_WILD_RUN = 5  # samples in a row after which the jump is believed
+_WILD_RUN = 5  # samples in a row after which a jump is believed, unless the poses are in use
+_NOISY = 0.8  # share of poses that reverse the last change: such a mocap never repeats itself
+_NOISE_MEMORY = 0.1  # per pose
+_ROUNDING = 1e-9
 
 
 class BasePose(NamedTuple):
@@ -27,49 +30,86 @@ class MocapFeed:
     """Drops occluded, repeated and wild samples, and moves stamps onto the joints' clock.
 
     Poses become rotation matrices at once, so sign flips and yaw wraps cannot matter.
+
+    Attributes:
+        doubt: What was wrong with the newest pose that came, if anything.
+        in_use: Set while poses decide on torque. No jump is then believed, however long it lasts.
+        jumps: How many have been believed.
+        is_repeating: Whether the newest pose equals the one before.
     """
 
     def __init__(self, settings: MocapSettings) -> None:
-        self._settings = settings
-        self._ages: deque[float] = deque(maxlen=50)
+        self._settings, self._clock = settings, OtherClock()
         self._last: BasePose | None = None
-        self._last_raw = np.zeros(7)
-        self._last_stamp = 0.0
+        self._wild: list[BasePose] = []
+        self._last_raw, self._last_change = np.zeros((2, 7))
+        self._last_stamp = self._noisiness = 0.0
         self._velocity = np.zeros((2, 3))
-        self._wild = 0
-        self.dropped = 0
+        self.dropped = self.jumps = 0
+        self.doubt = ""
+        self.in_use = self.is_repeating = False
 
-    def add(self, stamp: float, raw: Array, now: float, moving: bool = False) -> BasePose | None:
-        """Take x, y, z, qx, qy, qz, qw, received at `now` on the joints' clock.
+    def add(
+        self, stamp: float, raw: Array, now: float, moving: bool = False, shift: float = 0.0
+    ) -> BasePose | None:
+        """Take x, y, z, qx, qy, qz, qw, received when the joints' newest stamp was `now`.
 
-        While the base is `moving`, an unchanged pose is a repeat of an old frame.
+        While the base is `moving`, an unchanged pose is a repeat of an old frame. `shift` [s] is
+        the steady time less the joints' stamps.
         """
-        pose = self._settings.base_pose(raw)
-        repeated = (raw == self._last_raw).all() and (moving or 0 < stamp == self._last_stamp)
-        time = self._time_of(stamp, now)
-        self._last_raw, self._last_stamp = raw, stamp
-        if pose is None or repeated or not self._plausible(sample := BasePose(time, *pose)):
-            self.dropped += 1
-            return None
-        return sample
+        time, pose = self._clock.placed(stamp, now), self._settings.base_pose(raw)
+        frozen = self._is_frozen(raw, moving or 0 < stamp == self._last_stamp)
+        self._last_stamp = stamp
+        if pose is None:
+            self.doubt = "The markers are hidden."
+        elif frozen:
+            self.doubt = "It repeats one pose."
+        elif time is None:
+            self.doubt = "Its stamps jump about."
+        elif self._plausible(sample := BasePose(time + shift - self._settings.latency, *pose)):
+            self.doubt = ""
+            return sample
+        self.dropped += 1
+        return None
 
-    def _time_of(self, stamp: float, now: float) -> float:
-        if stamp:
-            self._ages.append(now - stamp)
-            offset = min(self._ages)
-            now = stamp + offset * (abs(offset) > _SAME_CLOCK)
-        return now - self._settings.latency
+    def _is_frozen(self, raw: Array, should_differ: bool) -> bool:
+        change = raw - self._last_raw
+        self.is_repeating = not change.any()
+        if self.is_repeating and (should_differ or self._noisiness > _NOISY):
+            return True
+        reverses = (change * self._last_change < -(_ROUNDING**2)).any()
+        self._noisiness += _NOISE_MEMORY * (reverses - self._noisiness)
+        self._last_raw, self._last_change = raw, change
+        return False
 
     def _plausible(self, pose: BasePose) -> bool:
-        last = self._last
-        if last is not None and self._wild < _WILD_RUN:
-            step = pose.time - last.time
-            expected = self._velocity * step
-            turn = pin.log3(pose.rotation @ (pin.exp3(expected[1]) @ last.rotation).T)
-            surprise = np.array([pose.position - last.position - expected[0], turn])
-            if step < 1e-4 or (np.linalg.norm(surprise, axis=1) > _JUMP + _SURPRISE * step).any():
-                self._wild += 1
-                return False
+        """A pose must be within a bump's reach of the last good one, and not go on from a lie."""
+        last = self._last or pose
+        step, surprise = pose.time - last.time, self._surprise(last, pose)
+        sizes = np.linalg.norm(surprise, axis=1)
+        from_lie = math.inf
+        if self._wild:
+            from_lie = (np.linalg.norm(self._surprise(self._wild[-1], pose), axis=1) / _JUMP).max()
+        if self._last and step < 1e-4:
+            self.doubt = "Its stamps do not advance."
+            return False
+        if (sizes <= _JUMP + _SURPRISE * step).all() and (sizes / _JUMP).max() <= max(from_lie, 1):
             self._velocity += surprise / max(step, 0.05)
-        self._last, self._wild = pose, 0
+        elif self.in_use or len(self._wild) < _WILD_RUN:
+            self._wild = [*self._wild[-_WILD_RUN:], pose]
+            self.doubt = (
+                f"It jumped by {sizes[0]:.3f} m and {sizes[1]:.2f} rad, which the robot cannot: "
+                "markers may be swapped."
+            )
+            return False
+        else:
+            self.jumps += 1
+            self._velocity[:] = 0.0
+        self._last, self._wild = pose, []
         return True
+
+    def _surprise(self, last: BasePose, pose: BasePose) -> Array:
+        """How far `pose` has moved and turned beyond what the velocity explains, shape (2, 3)."""
+        expected = self._velocity * (pose.time - last.time)
+        turn = pin.log3(pose.rotation @ (pin.exp3(expected[1]) @ last.rotation).T)
+        return np.array([pose.position - last.position - expected[0], turn])

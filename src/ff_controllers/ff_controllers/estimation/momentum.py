@@ -36,7 +36,7 @@ class MomentumEstimator:
     def __init__(self, robot: Robot, rotation: Array, momentum: Array, bandwidth: float) -> None:
         self.momentum, self.bandwidth = momentum, bandwidth
         self.last_pose_time = -math.inf
-        self._robot = robot
+        self.robot = robot
         self._rotation = rotation
         self._torque = np.zeros(3)
         self._centre = np.zeros((3, 3))  # position, velocity, acceleration at `_centre_time`
@@ -63,9 +63,20 @@ class MomentumEstimator:
             self._state, rotation_base_to_world=self._rotation, momentum=self.momentum
         )
 
+    def add_attitude(self, time: float, rotation: Array) -> None:
+        """Use an attitude that comes without a position. The mass centre goes on as it was."""
+        if then := self._recall(time := min(time, self._past[-1].time)):
+            place = self._centre_at(time)[0] - rotation @ then.mass_centre_in_base
+            self.add_pose(BasePose(time, place, rotation))
+
+    def start_afresh(self) -> None:
+        """Take the next pose as the first, and settle again."""
+        self._waiting.clear()
+        self.last_pose_time = -math.inf
+
     def update(self, sample: JointSample) -> State:
         """The state at a new joint sample."""
-        configuration = Configuration(self._robot, sample.positions)
+        configuration = Configuration(self.robot, sample.positions)
         if (
             self._state is not None
             and 0 < (step := sample.time - self._past[-1].time) < _RESTART_GAP
@@ -74,8 +85,7 @@ class MomentumEstimator:
             self.momentum = self.momentum + self._torque * step
         elif self._state is not None:
             self._past.clear()
-            self._waiting.clear()
-            self.last_pose_time = -math.inf
+            self.start_afresh()
         uncorrected = self._correction.T @ self._rotation
         self._past.append(_Past(sample.time, uncorrected, configuration.mass_centre_in_base))
         while self._waiting and self._waiting[0].time <= sample.time:
@@ -100,7 +110,7 @@ class MomentumEstimator:
         nudge = pin.exp3(gains[0] * turn)
         self._correction = pin.exp3(pin.log3(nudge @ self._correction))
         self._rotation = pin.exp3(pin.log3(nudge @ self._rotation))
-        at_rest = np.zeros(len(self._robot.joints))
+        at_rest = np.zeros(len(self.robot.joints))
         impulse = self._rotation @ configuration.momentum_in_base(turn @ self._rotation, at_rest)
         self.momentum = self.momentum + gains[1] * impulse
         self._torque = self._torque + gains[2] * impulse
@@ -114,7 +124,7 @@ class MomentumEstimator:
     def _turn_between(self, estimated: Array, measured: Array) -> Array:
         """The rotation vector, in the world, of the turn that the base is free to make."""
         error = measured @ estimated.T
-        if not self._robot.planar:
+        if not self.robot.planar:
             return pin.log3(error)
         return self._turns * math.atan2(error[1, 0] - error[0, 1], error[0, 0] + error[1, 1])
 

@@ -17,8 +17,8 @@ def test_joints_are_matched_by_name_joined_unwrapped_and_differenced():
         assert (
             feed.add(time, ["gripper", "reaction_wheel"], [0, 170 * time % (2 * np.pi)], []) is None
         )
-        sample = feed.add(time, ["elbow", "shoulder"], [-time, 0.5 * time], [np.nan, 0.25])
-    assert_allclose(sample.rates, [0.25, -1, 170])
+        sample = feed.add(time, ["elbow", "shoulder"], [-time, 0.5 * time], [np.nan, 0.45])
+    assert_allclose(sample.rates, [0.45, -1, 170])
     assert feed.period == pytest.approx(0.005)
 
 

@@ -31,6 +31,7 @@ class MocapSettings:
         "The marker frame, once z is up, in the base link: x, y, z [m], qx, qy, qz, qw",
     )
     latency: float = setting(0.0, "How late poses are stamped [s]; a fit reports it", -1, 1)
+    world_frames: str = setting("", "Further frame names that mean the world, separated by spaces")
 
     def __post_init__(self) -> None:
         from_quaternion(as_vector(self.marker_pose, 7, "mocap.marker_pose")[3:])

@@ -1,0 +1,183 @@
+"""An encoder that stops counting while its joint is given torque."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ff_common.arrays import Array
+from ff_common.errors import Fault
+from ff_controllers.torque_loop import TorqueLoop
+from ff_dynamics import Robot, State
+
+_TRAVEL, _LEAST_TRAVEL = 0.1, 0.005  # rad that a joint may go unseen in one try
+_RATE_SHARE, _FASTEST = 0.25, 10.0  # of its rate limit, and rad/s, likewise
+_BRAKING = 20.0  # 1/s
+_RETRY = 0.2  # s between tries
+_PATIENCE = 3.0  # frozen timeouts for which an arm joint may be blocked; a wheel gets one
+_MODEL_ERROR = 0.3  # share of its last rate that braking may leave
+_LOAD_MEMORY = 0.05  # s
+_LOAD_CHANGE = 5.0  # rad/s²: the jolt with which a count stops is no load
+_LOAD_MARGIN = 1.5
+_REPEAT = 0.012  # s for which a driver may repeat a reading
+_HALTED = 0.1  # rad/s
+_BEHIND, _BEHIND_UNDESCRIBED = 0.01, 0.1  # rad; the second where friction may be left out
+_WHEEL_BEHIND = 1.0  # rad/s
+
+
+@dataclass
+class _Unseen:
+    """How a joint would have moved since its last count, if it were free."""
+
+    last_rate: float
+    rate: float
+    travel: float = 0.0
+    tried_from: float = 0.0
+    silent_for: float = 0.0
+    withheld_at: float | None = None
+    behind_since: float | None = None
+
+
+class EncoderCheck:
+    """Keeps a joint safe whose encoder may have stuck, without taking a blocked one for that.
+
+    By their counts the two are alike. So the model follows each silent joint as if it were free,
+    under the torque that was sent, less its friction, its last load and what its neighbours' motion
+    takes. Before that joint gets fast or far, its torque is withheld, and it is braked blind. While
+    it lags its reference, it is tried again every 0.2 s: a joint that has been let go then counts.
+    One that stays silent is a fault.
+
+    Attributes:
+        has_one_suspect: Whether just one silent joint should have moved, so that the driver as a
+            whole is not in doubt.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        self._unseen: dict[int, _Unseen] = {}
+        self.has_one_suspect = False
+        self._last: tuple[float, State] | None = None
+        self._sent, self._load, self._holding, self._inertia = np.zeros((4, len(robot.joints)))
+
+    @property
+    def withheld(self) -> list[str]:
+        """The joints that do not get the law's torque."""
+        names = self._robot.joint_names
+        return [names[i] for i, unseen in self._unseen.items() if unseen.withheld_at is not None]
+
+    @property
+    def _suspects(self) -> list[int]:
+        """The silent joints that should have moved by now."""
+        return [index for index, unseen in self._unseen.items() if unseen.behind_since is not None]
+
+    def coast(self) -> None:
+        """Say that no torque has been sent since the last sample."""
+        self._sent = np.zeros(len(self._sent))
+
+    def update(self, time: float, state: State, loop: TorqueLoop, timeout: float) -> bool:
+        """Take a sample. Returns whether a suspect counts again, so that its move must be rejoined.
+
+        Raises a `Fault` for one that has been silent too long, or may be about to leave its range.
+        """
+        (then, last), self._last = self._last or (time, state), (time, state)
+        if not (step := time - then):
+            return False
+        inertia, counts = state.configuration.inertia, state.positions != last.positions
+        self._inertia, self._holding = inertia.diagonal(), _holding(state, loop)
+        unexplained = self._sent - self._holding - inertia.dot(state.rates - last.rates) / step
+        most = _LOAD_CHANGE * self._inertia + np.abs(self._sent) / 2
+        news = np.minimum(np.maximum(unexplained - self._load, -most), most)
+        self._load += counts * min(step / _LOAD_MEMORY, 1.0) * news
+        # A resting impedance is meant to be pushed, so whatever it holds is a load.
+        yields = loop.law.yields and time > loop.reference.end
+        freed = any(counts[index] for index in self._suspects)
+        for index, counted in enumerate(counts.tolist()):
+            if counted:
+                self._unseen.pop(index, None)
+                continue
+            unseen = self._unseen.setdefault(index, _Unseen(*[float(last.rates[index])] * 2))
+            if yields and unseen.withheld_at is None and abs(unseen.last_rate) < _HALTED:
+                self._load[index] = unexplained[index]
+            push = unexplained[index] / self._inertia[index] * step
+            self._advance(index, unseen, push + state.rates[index] - last.rates[index], step)
+            if unseen.withheld_at is None and self._is_spent(index, unseen, state, loop):
+                unseen.withheld_at = time
+            if unseen.withheld_at is not None:
+                self._judge(index, unseen, time, state, loop, timeout)
+        self.has_one_suspect = bool(self._suspects) and sum(
+            self._is_behind(index, unseen, time, state, loop)
+            for index, unseen in self._unseen.items()
+        ) == 1
+        return freed
+
+    def guarded(self, torque: Array, limit: Array) -> Array:
+        """`torque` [N m], but for the joints from which it is withheld. It is taken as sent."""
+        self._sent = torque = torque.copy()
+        for index, unseen in self._unseen.items():
+            if unseen.withheld_at is not None:
+                braking = _BRAKING * self._inertia[index] * unseen.rate * (index in self._robot.arm)
+                torque[index] = np.clip(self._holding[index] - braking, -limit[index], limit[index])
+        return torque
+
+    def _advance(self, index: int, unseen: _Unseen, push: float, step: float) -> None:
+        rate = unseen.rate + push
+        friction = self._robot.drives[index].coulomb_friction
+        load = math.copysign(1.0, rate) * self._load[index]
+        grip = max(friction, load, _LOAD_MARGIN * load - friction)
+        rate = math.copysign(max(abs(rate) - grip / self._inertia[index] * step, 0.0), rate)
+        unseen.rate, unseen.travel = rate, unseen.travel + rate * step
+        unseen.silent_for += step
+
+    def _room(self, index: int, state: State, way: float) -> float:
+        end = self._robot.upper[index] if way > 0 else self._robot.lower[index]
+        return float((end - state.positions[index]) * math.copysign(1.0, way))
+
+    def _is_spent(self, index: int, unseen: _Unseen, state: State, loop: TorqueLoop) -> bool:
+        if unseen.silent_for < _REPEAT:
+            return False
+        if abs(unseen.rate) > min(_RATE_SHARE * loop.rate_limit[index], _FASTEST):
+            return True
+        ahead = unseen.travel + unseen.rate / _BRAKING
+        room = max(self._room(index, state, ahead) / 2, _LEAST_TRAVEL)
+        return index in self._robot.arm and (
+            abs(ahead - unseen.tried_from) > _TRAVEL or abs(ahead) > room
+        )
+
+    def _judge(
+        self, index: int, unseen: _Unseen, time: float, state: State, loop: TorqueLoop, wait: float
+    ) -> None:
+        if unseen.behind_since is None:
+            if not self._is_behind(index, unseen, time, state, loop):
+                return
+            unseen.behind_since = time
+        drift = unseen.travel + _MODEL_ERROR * unseen.last_rate * unseen.silent_for
+        patience = wait * (_PATIENCE if index in self._robot.arm else 1.0)
+        if time - unseen.behind_since > patience or abs(drift) > max(
+            self._room(index, state, drift), 4 * _LEAST_TRAVEL
+        ):
+            raise Fault(
+                f"The encoder of '{self._robot.joint_names[index]}' has not counted for "
+                f"{unseen.silent_for:.2f} s although its joint should move. It is stuck, or the "
+                "joint is blocked, or has far more friction than the model."
+            )
+        if time - (unseen.withheld_at or time) > _RETRY:
+            unseen.withheld_at, unseen.tried_from = None, unseen.travel
+
+    def _is_behind(
+        self, index: int, unseen: _Unseen, time: float, state: State, loop: TorqueLoop
+    ) -> bool:
+        robot = self._robot
+        if index in robot.wheels:
+            goal = robot.with_wheels(np.zeros(len(robot.arm)), loop.wheels.goal)[index]
+            return bool(max(abs(goal), abs(unseen.last_rate)) > _WHEEL_BEHIND)
+        error = robot.with_wheels(loop.law.joint_demand(state, loop.reference(time))[0])[index]
+        least = _BEHIND if robot.drives[index].coulomb_friction else _BEHIND_UNDESCRIBED
+        return bool(abs(error) > least or abs(unseen.last_rate) > _HALTED)
+
+
+def _holding(state: State, loop: TorqueLoop) -> Array:
+    """The torque [N m] under which no joint would speed up, shape (n,)."""
+    torque = state.bias
+    if loop.law.gravity:
+        torque = torque + state.gravity_torque(loop.law.gravity)
+    return state.robot.with_wheels(torque)
