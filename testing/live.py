@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +72,7 @@ class Running:
                 **os.environ,
                 "ROS_DOMAIN_ID": str(domain),
                 "PYTHONUNBUFFERED": "1",
+                "PYTHONDONTWRITEBYTECODE": "",  # Compiling SciPy anew triples the cost of a start.
                 **environment,
             },
             cwd=cwd,
@@ -112,6 +113,22 @@ class Running:
         wait_for(lambda: text in self.output or self.process.poll() is not None, repr(text), 120)
         assert text in self.output
 
+    @contextmanager
+    def paused(self, *names):
+        """These nodes do not run meanwhile."""
+        pids = [self.pids[name] for name in names]
+        for pid in pids:
+            os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            for pid in pids:
+                os.kill(pid, signal.SIGCONT)
+
+    def pause(self, seconds, *names):
+        with self.paused(*names):
+            time.sleep(seconds)
+
     def ctrl_c(self):
         if self.process.poll() is None:
             os.killpg(self.process.pid, signal.SIGINT)
@@ -128,7 +145,7 @@ class Probe:
     """A node in the test's process that watches and directs a stack."""
 
     def __init__(self, domain, namespace=""):
-        self.domain, self.status = domain, {}
+        self.domain, self.status, self.watchdog = domain, {}, {}
         self._context = rclpy.Context()
         self._context.init(domain_id=domain)
         self.node = rclpy.create_node("probe", context=self._context, namespace=namespace)
@@ -162,9 +179,10 @@ class Probe:
         self.node.create_subscription(kind, topic, keep, topics.best_effort(100))
         return seen
 
-    def send(self, topic, message):
+    def send(self, topic, message, kind=None):
+        """With its `kind`, the message may be serialised."""
         if topic not in self._publishers:
-            self._publishers[topic] = self.node.create_publisher(type(message), topic, 10)
+            self._publishers[topic] = self.node.create_publisher(kind or type(message), topic, 10)
             wait_for(self._publishers[topic].get_subscription_count, f"a subscriber to {topic}")
             time.sleep(0.2)
         self._publishers[topic].publish(message)
@@ -192,8 +210,15 @@ class Probe:
     def await_state(self, state):
         wait_for(lambda: self.status.get("state") == state, f"the controller's state {state}")
 
+    def fresh_status(self):
+        """Diagnostics that were made after this call."""
+        for _ in range(2):
+            wait_for(lambda seen=self.status: self.status is not seen, "fresh diagnostics")
+        return self.status
+
     def _on_diagnostics(self, message):
         self.status = messages.status_values(message, "controller") or self.status
+        self.watchdog = messages.status_values(message, "watchdog") or self.watchdog
 
     def _spin(self):
         while self._spinning:
@@ -204,15 +229,16 @@ class ExternalRobot(Probe):
     """MuJoCo at 200 Hz: positions only, names in alphabetical order, mocap at 100 Hz.
 
     Like ros2_control, it holds the last torque for ever. `tamper` may change or drop each state,
-    and `motors`, a matrix, leads from commands to torques. Its clock starts with its first
-    subscriber, or the number given as `listeners`, so nothing depends on how long a start takes.
+    `motors`, a matrix, leads from commands to torques, and `clock` is added to all stamps. Time
+    starts with the first subscriber, or the number given as `listeners`, so nothing depends on how
+    long a start takes.
 
     In `lockstep` it takes one step for each command, which acts one step late. It then stamps by
     its own clock, and the stack needs `--pace lockstep`.
     """
 
     STEP = 0.005
-    PATIENCE = 0.2  # s that lockstep waits for a command
+    PATIENCE = 0.2  # s that lockstep first waits for a command; each further wait is twice as long
 
     def __init__(
         self, domain, robot, start=None, latency=0.0, noise=None, lockstep=False, listeners=1
@@ -232,11 +258,17 @@ class ExternalRobot(Probe):
         self.motors, self.tamper = np.eye(len(robot.joints)), lambda message: message
         self.lock, self.steps, self.mocap_on = threading.Lock(), 0, True
         self._epoch, self._listeners, self._stepped_at = None, listeners, 0.0
+        self.clock, self._patience = 0.0, self.PATIENCE
         self._counts = robot.with_wheels(np.full(len(robot.arm), 121027.0), 4096 / (2 * np.pi))
         self._states = self.node.create_publisher(JointState, topics.JOINT_STATES, 10)
         self._poses = self.node.create_publisher(PoseStamped, topics.MOCAP, topics.best_effort(10))
         self.node.create_subscription(Float64MultiArray, topics.COMMANDS, self._on_command, 10)
         self.node.create_timer(0.02 if lockstep else self.STEP, self._catch_up)
+
+    @property
+    def now(self):
+        """The newest stamp."""
+        return self._epoch + self.clock + self.steps * self.STEP
 
     def run(self, seconds):
         end = self.steps + seconds / self.STEP
@@ -262,6 +294,7 @@ class ExternalRobot(Probe):
     def _on_command(self, message):
         if self._lockstep and self._epoch:
             self._step()
+            self._patience = self.PATIENCE
         self.torque = np.array(message.data)
         self.commands.append((time.monotonic(), self.torque))
 
@@ -271,7 +304,8 @@ class ExternalRobot(Probe):
         self._epoch = self._epoch or time.time()
         due = min(round((time.time() - self._epoch) / self.STEP) - self.steps, 2)
         if self._lockstep:
-            due = time.monotonic() - self._stepped_at > self.PATIENCE
+            due = time.monotonic() - self._stepped_at > self._patience
+            self._patience *= 2 if due and self.commands else 1
         for _ in range(due):
             self._step()
 
@@ -280,7 +314,7 @@ class ExternalRobot(Probe):
             self.world.step(self.motors @ self.torque, self._substeps)
             positions, (place, rotation) = self.world.positions, self.world.pose(self.robot.base)
         self.steps, self._stepped_at = self.steps + 1, time.monotonic()
-        stamp = self._epoch + self.steps * self.STEP
+        stamp = self.now
         if self.steps % 2 and self.mocap_on:
             x, y, yaw = self.noise[self.steps // 2 % len(self.noise)]
             place, rotation = place + np.array([x, y, 0]), about_z(yaw) @ rotation

@@ -1,11 +1,12 @@
 """For nodes that direct the controller through a task."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Bool, Float64MultiArray
+from std_msgs.msg import Bool, Float64, Float64MultiArray
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
 
@@ -18,6 +19,7 @@ from ff_ros.running import StackNode
 from ff_ros.silence import Silence
 
 _TICK = 0.1  # s
+_TELL_TIME = 0.04  # s of simulated time
 _CONTROLLER = "the controller"
 
 
@@ -27,6 +29,7 @@ class Patience:
 
     sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
     data_timeout: float = setting(3.0, "Exit if data stop for this long", 0.5, 1e6)
+    lockstep: bool = setting(False, "Have the simulator wait, and count only the time it advances")
 
 
 class ControllerLink:
@@ -44,7 +47,7 @@ class ControllerLink:
         self.status: dict[str, str] = {}
         self._quiet: dict[str, Silence] = {}
         self._waiting = Silence(_TICK)
-        self._heard: set[str] = set()
+        self._now = self._ticked_at = self._told_at = 0.0
         self._started = self._beating = self._released = self._asked_for_enable = False
         self._has_moved, self._refusals = False, ""
         self._disabling: Any = None
@@ -52,6 +55,7 @@ class ControllerLink:
         self._heartbeat = node.create_publisher(Bool, topics.HEARTBEAT, 10)
         self._trajectories = node.create_publisher(JointTrajectory, topics.JOINT_TRAJECTORY, 10)
         self._wheels = node.create_publisher(Float64MultiArray, topics.WHEEL_SPEEDS, 10)
+        self._time = node.create_publisher(Float64, topics.TASK_TIME, 1)
         self._enable = node.create_client(SetBool, topics.ENABLE)
         node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
         node.every(_TICK, self._on_tick)
@@ -65,13 +69,15 @@ class ControllerLink:
     def expect(self, topic: str) -> Callable[[], None]:
         """Require a steady flow on a topic. Call the returned function for each message."""
         name = topic if topic == _CONTROLLER else self._node.resolve_topic_name(topic)
-        silence = self._quiet[name] = Silence(_TICK)
+        self._quiet[name] = Silence(_TICK)
+        return self._quiet[name].end
 
-        def heard() -> None:
-            self._heard.add(name)
-            silence.end()
-
-        return heard
+    def keep_up(self, stamp: float) -> None:
+        """Call for each joint state. A simulator in lockstep does not run far ahead of these."""
+        self._now = stamp
+        if self._patience.lockstep and abs(stamp - self._told_at) > _TELL_TIME:
+            self._told_at = stamp
+            self._time.publish(Float64(data=stamp))
 
     def check(self) -> bool:
         """Whether all data flow and the controller runs. Raises if the task cannot go on."""
@@ -87,7 +93,7 @@ class ControllerLink:
             if self.status["refusals"] != self._refusals:
                 raise FreefloatError(f"The controller refused: {self.status['refusal']}")
             return True
-        silent = [name for name in self._quiet if name not in self._heard]
+        silent = [name for name, silence in self._quiet.items() if not silence.heard]
         if silent and 0 < patience.sensor_timeout < self._quiet[silent[0]].seconds:
             raise FreefloatError(
                 f"No data came from {' or '.join(silent)} in {patience.sensor_timeout:g} s."
@@ -140,7 +146,8 @@ class ControllerLink:
                 self._waiting.end()
 
     def _on_tick(self) -> None:
+        advance, self._ticked_at = self._now - self._ticked_at, self._now
         for silence in (*self._quiet.values(), self._waiting):
-            silence.tick()
+            silence.tick(advance if self._patience.lockstep and self._now else math.inf)
         if self._beating and self._disabling is None:
             self._heartbeat.publish(Bool(data=not self._released))

@@ -1,5 +1,6 @@
 """Between ROS messages and arrays."""
 
+import struct
 from collections.abc import Iterable, Mapping, Sequence
 from time import time as wall_time
 from typing import Any
@@ -28,6 +29,12 @@ def seconds(stamp: Time | Duration) -> float:
 def stamp_or_now(message: Any) -> float:
     """A message's stamp [s], or the wall clock's time if its sender left that zero."""
     return seconds(message.header.stamp) or wall_time()
+
+
+def serialised_stamp_or_now(data: bytes) -> float:
+    """`stamp_or_now` of a message that begins with a header, without decoding the rest."""
+    whole, nanoseconds = struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
+    return float(whole + nanoseconds * 1e-9) or wall_time()
 
 
 def stamp_at(time: float, kind: Any = Time) -> Any:

@@ -16,6 +16,7 @@ from ff_dynamics.description.loading import PRESETS
 from ff_sim import SimSettings
 
 _LOCKSTEP_TIMEOUT = 5.0  # s: the plant waits too, so slowness is no danger
+_FOR_EVER = 1e6  # s
 
 
 def assemble(
@@ -41,7 +42,7 @@ def assemble(
         "ros2_control": options.ros2_control,
         "topic_based_system": options.topic_based,
     }
-    patience = {"sensor_timeout": options.sensor_timeout}
+    patience: dict[str, Any] = {"sensor_timeout": options.sensor_timeout}
     real_motors = options.backend == "hardware" or bool(options.driver)
     controller = {**without_absent_effects(robot, options), **controller}
     controller["sensor_timeout"] = 0.0 if task else options.sensor_timeout
@@ -49,9 +50,11 @@ def assemble(
     if real_motors:
         controller["start_enabled"] = False
     if lockstep:
-        watchdog["command_timeout"] = _LOCKSTEP_TIMEOUT
-        controller |= dict.fromkeys(("state_timeout", "heartbeat_timeout"), _LOCKSTEP_TIMEOUT)
-        patience["data_timeout"] = 2 * _LOCKSTEP_TIMEOUT
+        # Our own simulator needs no timeout, since the death of any process ends the stack.
+        timeout = _FOR_EVER if options.simulated else _LOCKSTEP_TIMEOUT
+        watchdog["command_timeout"] = controller["state_timeout"] = timeout
+        controller |= {"lockstep": True, "heartbeat_timeout": _LOCKSTEP_TIMEOUT}
+        patience |= {"lockstep": options.part == "all", "data_timeout": 2 * _LOCKSTEP_TIMEOUT}
 
     robot_side = [Process("ff_controllers", "watchdog", Role.CONTROL, shared | watchdog)]
     if options.simulated:

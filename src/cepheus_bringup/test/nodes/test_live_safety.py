@@ -62,7 +62,7 @@ def await_both_senders(probe, backend):
 def test_no_torque_starts_until_the_watchdog_reaches_every_listener(domain):
     node = (sys.executable, "-m", "ff_controllers.nodes.controller")
     words = ("--ros-args", "-p", "robot:=cepheus", "-p", "needs_watchdog:=true")
-    words += ("-p", "state_timeout:=5.0")
+    words += ("-p", "state_timeout:=5.0", "-p", "lockstep:=true")
     with (
         ExternalRobot(domain, ROBOT, SPINNING, lockstep=True) as robot,
         Running(*node, *words, domain=domain),
@@ -167,9 +167,9 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
         )
 
     def hang():
-        os.kill(stack.pids["controller"], signal.SIGSTOP)
-        wait_for(lambda: not robot.torque.any(), "the watchdog's zeros")
-        os.kill(stack.pids["controller"], signal.SIGCONT)
+        with stack.paused("controller"):
+            wait_for(lambda: not robot.torque.any(), "the watchdog's zeros")
+            wait_for(lambda: robot.watchdog["fault"], "the watchdog's fault")
 
     def put_the_arm_back(world):
         """The base stays put: to the momentum estimate, a jump of it would be a wild spin."""

@@ -9,7 +9,7 @@ from ff_common.result_folder import choose_folder
 from ff_common.settings import setting
 from ff_controllers.commissioning.findings import ProbeResult, problems
 from ff_controllers.commissioning.report import ROBOT_FILE, save, table
-from ff_ros import parameters, topics
+from ff_ros import messages, parameters, topics
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run
 
@@ -33,14 +33,18 @@ class CheckNode(StackNode):
         self._files = parameters.declare(self, Files())
         self._out = choose_folder(self._files.out, "check", self._robot, ROBOT_FILE)
         self._link = ControllerLink(self, parameters.declare(self, Patience()))
-        heard, queue = self._link.expect(topics.JOINT_STATES), topics.best_effort(1)
+        self._heard = self._link.expect(topics.JOINT_STATES)
         self.create_subscription(
-            JointState, topics.JOINT_STATES, lambda _: heard(), queue, raw=True
+            JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(1), raw=True
         )
         self.every(0.05, self._on_tick)
 
     def on_stop(self) -> None:
         self._link.disable()
+
+    def _on_joint_state(self, data: bytes) -> None:
+        self._heard()
+        self._link.keep_up(messages.serialised_stamp_or_now(data))
 
     def _on_tick(self) -> None:
         if self.finished:

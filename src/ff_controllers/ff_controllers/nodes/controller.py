@@ -3,7 +3,6 @@
 import time
 from array import array
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -12,34 +11,22 @@ from std_msgs.msg import Bool, Float64MultiArray, String, UInt32
 from std_srvs.srv import SetBool
 
 from ff_common.arrays import Array
-from ff_common.errors import Fault, FreefloatError
-from ff_common.settings import setting
-from ff_controllers.controller import PROBE_CHOICES, Controller, Mode
+from ff_common.errors import FreefloatError
+from ff_controllers.controller import Controller, Mode
 from ff_controllers.nodes import reference_messages
 from ff_controllers.nodes.reference_inbox import Inbox
+from ff_controllers.nodes.supervision import TICK, Supervision, Supervisor
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
 from ff_dynamics.description.mocap import MocapSettings
 from ff_ros import messages, parameters, topics
+from ff_ros.lateness import Lateness
 from ff_ros.mocap import subscribe_to_mocap
 from ff_ros.running import StackNode, run
-from ff_ros.silence import Silence
 from ff_ros.wrench import WrenchFeed
 
-_TICK = 0.025  # s
-
-
-@dataclass(frozen=True)
-class Supervision:
-    """What the node waits for, and for how long in wall time [s]."""
-
-    needs_watchdog: bool = setting(False, "Start only once a watchdog reaches every listener")
-    probe: str = setting(
-        "no", "Probe the joints, once a task's heartbeat comes", choices=PROBE_CHOICES
-    )
-    state_timeout: float = setting(0.2, "No new joint state for this long is a fault", 0.05, 60)
-    heartbeat_timeout: float = setting(1.0, "Stop this long after a heartbeat ends", 0.1, 600)
-    sensor_timeout: float = setting(15.0, "Exit if sensors never start; 0 to wait for ever", 0, 1e6)
+_STALE = 0.05  # s of lateness, from which joint states are dropped
+_FRESH = 0.02  # s: until one is no later than this
 
 
 class ControllerNode(StackNode):
@@ -58,16 +45,16 @@ class ControllerNode(StackNode):
         )
         parameters.on_change(self, lambda: controller.settings, controller.configure)
         self._joints = controller.joints
-        self._quiet_states, self._unready = Silence(_TICK), Silence(_TICK)
-        self._quiet_heartbeat: Silence | None = None
+        self._supervisor = Supervisor(controller, self._supervision)
+        self._lateness, self._backlog = Lateness(), 0.0
         self._compute_times: deque[float] = deque(maxlen=200)
-        self._has_run = False
-        self._watchdog_reach = -1
         self._told = controller.mode
 
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        # Before the states, so that a woken controller first hears of a fault.
+        self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
         self._states = self.create_subscription(
             JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(4)
         )
@@ -78,90 +65,80 @@ class ControllerNode(StackNode):
         for kind, topic, apply in reference_messages.REFERENCES:
             self._inbox.listen(kind, topic, apply)
         self.create_subscription(Bool, topics.HEARTBEAT, self._on_heartbeat, topics.best_effort(1))
-        self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
         self.create_subscription(String, topics.STOP, self._on_stop_request, 1)
         self.create_subscription(UInt32, topics.WATCHDOG_READY, self._on_watchdog, 1)
         self.create_service(SetBool, topics.ENABLE, self._on_enable)
-        self.every(_TICK, self._on_tick)
+        self.every(TICK, self._on_tick)
         self.every(0.2, self._report)
 
     def on_stop(self) -> None:
         self._controller.enable(False)
-        self._has_run = True
         self._send_zero()
 
-    def _on_joint_state(self, message: JointState) -> None:
-        started = time.perf_counter()
-        stamp = messages.stamp_or_now(message)
-        try:
-            sample = self._joints.add(stamp, message.name, message.position, message.velocity)
-        except Fault as fault:
-            # Before it runs, a driver that is still starting may send anything.
-            if self._controller.gives_torque:
-                self._fault(str(fault))
+    def _on_joint_state(self, message: JointState, info: dict[str, int]) -> None:
+        controller, started = self._controller, time.monotonic()
+        in_wall_time = not self._supervision.lockstep
+        if in_wall_time and self._is_stale(self._lateness.of(info, started)):
             return
-        if sample:
-            self._controller.tip_wrench = self._wrench.in_world(self._controller.state)
-            period = self._joints.period if self._guarded and self._attended else None
-            self._send(self._controller.update(sample, period))
-            self._quiet_states.end()
-            self._compute_times.append(time.perf_counter() - started)
+        controller.tip_wrench = self._wrench.in_world(controller.state)
+        torque = controller.add_joint_state(
+            messages.stamp_or_now(message),
+            message.name,
+            message.position,
+            message.velocity,
+            arrival=started if in_wall_time else None,
+            may_start=controller.gives_torque or (self._guarded and self._supervisor.is_attended),
+        )
+        if torque is not None:
+            took = time.monotonic() - started
+            self._send(np.zeros_like(torque) if in_wall_time and took > _STALE else torque)
+            self._supervisor.states.end()
+            self._compute_times.append(took)
+
+    def _is_stale(self, late: float) -> bool:
+        """What has queued up while this process was paused is dropped, and so becomes a gap."""
+        if late > (_FRESH if self._backlog else _STALE):
+            self._backlog = max(self._backlog, late)
+            return True
+        if self._backlog > self._supervision.state_timeout and self._controller.gives_torque:
+            self._fault(f"The controller was paused, or cut off, for {self._backlog:.2f} s.")
+        self._backlog = 0.0
+        return False
 
     def _on_pose(self, stamp: float, raw: Array) -> None:
+        self._supervisor.poses.end()
         self._controller.add_pose(stamp, raw[:3], raw[3:])
 
     def _on_stop_request(self, message: String) -> None:
         self._controller.stop(message.data or "A stop was asked for.")
 
     def _on_watchdog(self, message: UInt32) -> None:
-        self._watchdog_reach = message.data
+        self._supervisor.hear_watchdog(message.data)
+
+    def _on_heartbeat(self, message: Bool) -> None:
+        self._supervisor.hear_task(message.data)
 
     @property
     def _guarded(self) -> bool:
-        """Discovery can take seconds: torque starts only once the zeros would reach as far."""
-        if self._controller.gives_torque or not self._supervision.needs_watchdog:
-            return True
-        return bool(self._watchdog_reach >= self._commands.get_subscription_count())
-
-    @property
-    def _attended(self) -> bool:
-        """A probe moves the robot unasked, so it waits for the task that wants it."""
-        beat = self._quiet_heartbeat
-        beating = beat is not None and beat.seconds < self._supervision.heartbeat_timeout
-        return beating or not self._controller.will_probe
-
-    def _on_heartbeat(self, message: Bool) -> None:
-        controller = self._controller
-        watched = message.data and (controller.mode == Mode.RUNNING or controller.will_probe)
-        self._quiet_heartbeat = Silence(_TICK) if watched else None
+        return self._supervisor.is_guarded(self._commands.get_subscription_count())
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._controller.enable(request.data)
         if self._controller.mode != Mode.RUNNING:
-            self._quiet_heartbeat, self._inbox.refusal = None, ""
+            self._supervisor.hear_task(False)
+            self._inbox.refusal = ""
             self._send_zero()
         response.success, response.message = True, str(self._controller.mode)
         return response
 
     def _on_tick(self) -> None:
-        controller, timeouts = self._controller, self._supervision
         self._inbox.deliver()
-        quiet = self._quiet_states.tick()
-        if quiet > timeouts.state_timeout / 4 + (self._joints.period or 0.0) and controller.state:
-            self._send_zero()  # A late state is no fault yet, but its torque must not be held.
-        if quiet > timeouts.state_timeout:
-            self._joints.restart()
-            if controller.gives_torque:
-                self._fault(f"joint_states are stale: none is newer than {quiet:.2f} s.")
-        if self._quiet_heartbeat and self._quiet_heartbeat.tick() > timeouts.heartbeat_timeout:
-            controller.stop("The heartbeat ended: its node died, or the link to it is cut.")
-        self._has_run |= controller.mode not in (Mode.WAITING, Mode.OFF)
-        if controller.mode == Mode.OFF or self._has_run:
-            self._unready.end()
-        elif 0 < timeouts.sensor_timeout < self._unready.tick():
-            limit, awaited = timeouts.sensor_timeout, self._waiting_for()
+        if self._supervisor.tick():
+            self._send_zero()
+        if self._supervisor.has_waited_in_vain:
+            limit, awaited = self._supervision.sensor_timeout, self._waiting_for()
             raise FreefloatError(f"No sensor data in {limit:g} s: waited for {awaited}.")
-        if controller.mode != self._told:
+        if self._controller.mode != self._told:
             self._report()
 
     def _waiting_for(self) -> str:
@@ -175,21 +152,22 @@ class ControllerNode(StackNode):
             )
         if not self._guarded:
             return "the watchdog"
-        return f"poses on {self.resolve_topic_name(topics.MOCAP)}" if self._attended else "its task"
+        if not self._supervisor.is_attended:
+            return "its task"
+        return f"poses on {self.resolve_topic_name(topics.MOCAP)}"
 
     def _report(self) -> None:
         controller, period = self._controller, self._joints.period
         self._told = controller.mode
         self._joints.publishers = self.count_publishers(self._states.topic_name)
         level, text, values = status_of(controller, self._waiting_for(), self._inbox.refusal)
-        values["joint_state_age"] = f"{self._quiet_states.seconds:.3f}"
+        values |= self._supervisor.values
         values["refusals"] = str(self._inbox.refusals)
-        values["mocap_dropped"] = str(controller.poses.dropped)
         if period and self._compute_times:
             values["loop_rate"] = f"{1 / period:.1f}"
             values["compute_time_median"] = f"{np.median(self._compute_times):.6f}"
             values["compute_time_max"] = f"{max(self._compute_times):.6f}"
-        stamp = controller.time or time.time()
+        stamp = controller.stamp or time.time()
         self._diagnostics.publish(
             messages.diagnostics(
                 stamp, "controller", self._robot.name, bytes([level]), text, values

@@ -24,7 +24,8 @@ _THRUSTER_TIMEOUT = 0.35  # s
 class WatchdogSettings:
     """What the watchdog guards."""
 
-    command_timeout: float = setting(0.09, "Zero a torque that is this old [s]", 0.02, 60)
+    command_timeout: float = setting(0.09, "Zero a torque that is this old [s]", 0.02, 1e6)
+    longest_pause: float = setting(0.4, "Zeros for longer than this are a fault [s]", 0, 60)
     free_floating: bool = setting(True, "Keep the thrusters off, and treat their use as a fault")
     ros2_control: bool = setting(False, "Be ready only once the effort controller listens")
     topic_based_system: bool = setting(False, "Also zero the driver's topic, past ros2_control")
@@ -33,15 +34,23 @@ class WatchdogSettings:
 class Guard:
     """One command topic. Once tripped, it repeats zeros until the sender is back and sends zero.
 
-    With a `timeout` of zero, the topic may carry nothing but zeros.
+    A silence beyond `timeout` is at first only a pause, which any command ends. It trips after
+    `longest_pause` more. With a `timeout` of zero, the topic may carry nothing but zeros.
     """
 
     def __init__(
-        self, node: StackNode, topic: str, size: int, timeout: float, trip: Callable[[], None]
+        self,
+        node: StackNode,
+        topic: str,
+        size: int,
+        timeout: float,
+        longest_pause: float,
+        trip: Callable[[], None],
     ) -> None:
         self.cause = ""
-        self.heard = False
+        self.paused, self.pauses = False, 0
         self._topic, self._size, self._timeout, self._trip = topic, size, timeout, trip
+        self._limit = timeout + longest_pause
         self._active = False
         self._silence = Silence(_TICK)
         self._zeros = messages.float_array(np.zeros(size))
@@ -54,6 +63,11 @@ class Guard:
         self._publisher.publish(self._zeros)
 
     @property
+    def heard(self) -> bool:
+        """Whether the sender has been heard."""
+        return self._silence.heard
+
+    @property
     def listeners(self) -> int:
         """How many subscriptions its zeros would reach, its own included."""
         return int(self._publisher.get_subscription_count())
@@ -64,17 +78,19 @@ class Guard:
 
     def tick(self) -> None:
         """Call once a period."""
-        if self._silence.tick() > self._timeout and self._active and not self.cause:
+        quiet = self._silence.tick()
+        paused = self._active and quiet > self._timeout
+        self.pauses += paused and not self.paused
+        self.paused = paused
+        if paused and quiet > self._limit and not self.cause:
             self.cause = (
-                f"Nothing came on {self._topic} for {self._timeout:g} s: its sender died or hangs."
+                f"Nothing came on {self._topic} for {self._limit:g} s: its sender died or hangs."
             )
-            self._trip()
 
     def _on_command(self, message: Float64MultiArray) -> None:
         if message.layout.dim and message.layout.dim[0].label == _MARK:
             return
         self._silence.end()
-        self.heard = True
         self._active = any(message.data)
         if len(message.data) != self._size or not all(map(math.isfinite, message.data)):
             self.cause = f"A command on {self._topic} is not {self._size} finite numbers."
@@ -104,12 +120,12 @@ class WatchdogNode(StackNode):
             self._driver = self.create_publisher(JointState, topics.ROBOT_COMMANDS, 1)
         self._free_floating = settings.free_floating
         self._stopping, self._told = False, ""
-        self._torque = Guard(
-            self, topics.COMMANDS, len(robot.joints), settings.command_timeout, self._act
-        )
-        thrust_timeout = 0.0 if settings.free_floating else _THRUSTER_TIMEOUT
-        self._thrust = Guard(self, topics.THRUSTERS, PAIRS, thrust_timeout, self._act)
+        timeout, pause = settings.command_timeout, settings.longest_pause
+        self._torque = Guard(self, topics.COMMANDS, len(robot.joints), timeout, pause, self._act)
+        timeout = 0.0 if settings.free_floating else max(_THRUSTER_TIMEOUT, timeout)
+        self._thrust = Guard(self, topics.THRUSTERS, PAIRS, timeout, pause, self._act)
         self.every(_TICK, self._on_tick)
+        self.every(0.05, self._tell_ready)
         self.every(0.25, self._report)
 
     def on_stop(self) -> None:
@@ -122,19 +138,27 @@ class WatchdogNode(StackNode):
         return bool(self._driver and self.count_publishers(self._driver.topic_name) > 1)
 
     def _on_tick(self) -> None:
-        if self._stopping or self._torque.cause or self._thrust.cause:
-            self._act()
         self._torque.tick()
         self._thrust.tick()
+        if self._stopping or self._torque.cause or self._thrust.cause:
+            self._act()
+            return
+        if self._torque.paused:
+            self._zero_torque()
+        if self._thrust.paused:
+            self._thrust.zero()
 
-    def _act(self) -> None:
+    def _zero_torque(self) -> None:
         self._torque.zero()
-        self._thrust.zero()
         if self._driver:
             zeros = np.zeros(len(self._robot.joints))
             self._driver.publish(
                 messages.joint_state(self._now(), self._robot.joint_names, effort=zeros)
             )
+
+    def _act(self) -> None:
+        self._zero_torque()
+        self._thrust.zero()
         cause = self._torque.cause or self._thrust.cause
         # A controller that was told to stop as well needs no fault; one that runs on does.
         if cause or (self._stopping and self._since_stop.tick() > self.linger / 2):
@@ -145,12 +169,14 @@ class WatchdogNode(StackNode):
         if self._free_floating:  # The controller has latched this fault, and the valves are shut.
             self._thrust.reset()
 
+    def _tell_ready(self) -> None:
+        if self._torque.heard and self._torque.listeners >= self._needed_listeners:
+            self._ready.publish(UInt32(data=self._torque.listeners))
+
     def _report(self) -> None:
         self._told = cause = self._torque.cause or self._thrust.cause
         if self._free_floating:
             self._thrust.zero()
-        if self._torque.heard and self._torque.listeners >= self._needed_listeners:
-            self._ready.publish(UInt32(data=self._torque.listeners))
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
         self._diagnostics.publish(
             messages.diagnostics(
@@ -159,7 +185,7 @@ class WatchdogNode(StackNode):
                 self._robot.name,
                 level,
                 cause or "Watching.",
-                {"fault": cause},
+                {"fault": cause, "pauses": self._torque.pauses + self._thrust.pauses},
             )
         )
 

@@ -1,7 +1,6 @@
 """The experiment node: runs the excitation, records it, and fits the recording."""
 
 import json
-import struct
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from ff_identification.experiment.recorder import COMPLETE, Recorder, fit_record
 from ff_identification.experiment.schedule import Schedule
 from ff_identification.logs.bags import typestore
 from ff_ros import messages, parameters, topics
+from ff_ros.lateness import Lateness
 from ff_ros.link import ControllerLink, Patience
 from ff_ros.running import StackNode, run
 
@@ -84,22 +84,23 @@ class ExperimentNode(StackNode):
     def _record(self, kind: type, topic: str, heard: Callable[[], None] = lambda: None) -> None:
         name = self.resolve_topic_name(topic)
         type_name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+        lateness = Lateness()
 
         def on_message(data: bytes, info: Any) -> None:
             heard()
+            late = lateness.of(info, time.monotonic())
             if kind is JointState:
                 self._on_joint_state(data)
             if self._recording:
                 # A command has no stamp, so its receipt must not wait for this node's turn.
-                received = info["received_timestamp"] or time.time_ns()
-                received = round(self._now * 1e9) if self._files.simulated else received
-                self._recorder.write(name, type_name, received, data)
+                received = self._now if self._files.simulated else time.time() - late
+                self._recorder.write(name, type_name, round(received * 1e9), data)
 
         self.create_subscription(kind, topic, on_message, topics.best_effort(_QUEUE), raw=True)
 
     def _on_joint_state(self, data: bytes) -> None:
-        whole, nanoseconds = struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
-        self._now = whole + nanoseconds * 1e-9 or time.time()
+        self._now = messages.serialised_stamp_or_now(data)
+        self._link.keep_up(self._now)
         if self._schedule is None:
             message = deserialize_message(data, JointState)
             self._positions.update(zip(message.name, message.position, strict=False))
