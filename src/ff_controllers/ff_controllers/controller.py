@@ -283,6 +283,8 @@ class Controller(Goals):
             if not self._mocap_suffices(settings):
                 raise FreefloatError(f"{settings.law} needs mocap, and no fresh poses are coming.")
             self.loop.configure(settings, self.time, self.state)
+        elif self.loop and self.state:
+            self.loop.limit(settings, self.state)
         if settings.momentum != self.settings.momentum and settings.momentum_source == "parameter":
             self.estimator.momentum = self.robot.momentum_vector(settings.momentum or 0.0)
         self.estimator.bandwidth = settings.estimator_bandwidth
@@ -309,7 +311,7 @@ class Controller(Goals):
         self.paused = ""
         if self.loop:
             self.encoders.coast()
-            getattr(self.loop, "resume", lambda *_: None)(self.time, state)
+            self.loop.resume(self.time, state)
         elif lasted > _SPOILS_A_PROBE:
             self._enter(Mode.WAITING)
         return False
@@ -345,12 +347,13 @@ class Controller(Goals):
             self.sensors.check_base(settings.mocap_timeout)
         self._monitor.check_limits(self.time, state, loop.rate_limit)
         if self.encoders.update(self.time, state, loop, settings.frozen_timeout):
-            getattr(loop, "resume", lambda *_: None)(self.time, state)
+            loop.resume(self.time, state)
         if not self.encoders.has_one_suspect:
             self._monitor.check_frozen(
                 self.time, state, loop.lag, settings.frozen_timeout, loop.last_torque
             )
-        if joint := self._monitor.nearing_limit(state, unplanned=not loop.law.follows_joints):
+        unplanned = not loop.law.follows_joints
+        if joint := loop.cornered or self._monitor.nearing_limit(state, unplanned):
             self.stop(f"'{joint}' was about to pass its joint limit.")
         if self.mode == Mode.STOPPING and (
             loop.is_at_rest(self.time, state) or self.time > self._stop_deadline

@@ -1,6 +1,8 @@
 """What a running controller can be asked to do."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +10,8 @@ from numpy.typing import ArrayLike
 from ff_common.arrays import Array, as_rows, as_vector
 from ff_common.errors import FreefloatError
 from ff_controllers.modes import Mode, StateMachine
+from ff_controllers.references.active_reference import ActiveReference
+from ff_controllers.references.requests import Request, joint_request, tip_request
 from ff_controllers.safety.singularity_warning import default_margin, prepare_check
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.torque_loop import TorqueLoop
@@ -17,7 +21,7 @@ from ff_dynamics.mechanics.rotations import from_quaternion
 from ff_dynamics.mechanics.workspace import Workspace
 
 
-class Goals(StateMachine):
+class Goals(StateMachine, ABC):
     """The part of `Controller` that checks goals, and hands them to its loop."""
 
     def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
@@ -39,7 +43,8 @@ class Goals(StateMachine):
         Raises:
             FreefloatError: Unless it is running. That goes for every goal.
         """
-        self.running()[0].reference.halt(self.time)
+        loop, state = self.running()
+        loop.reference.halt(self.time, state)
 
     def move_joints(self, goal: ArrayLike) -> None:
         """Move the arm smoothly to a pose, under a joint law. Repeating a goal changes nothing.
@@ -76,53 +81,115 @@ class Goals(StateMachine):
         positions: ArrayLike,
         rates: ArrayLike | None = None,
         accelerations: ArrayLike | None = None,
+        start: float | None = None,
     ) -> None:
         """Follow waypoints of the arm, under a joint law. A smooth move leads to the first.
 
+        A continuous joint takes the short way there, and then keeps the trajectory's shape.
+
         Args:
-            times: From now [s], shape (T,).
+            times: From the start [s], shape (T,).
             positions: [rad], shape (T, a).
             rates: [rad/s], shape (T, a); None for a spline's.
             accelerations: [rad/s²], shape (T, a); None for a spline's.
+            start: The stamp [s] from which `times` count, on the joint samples' clock; None for
+                now. The old reference goes on until then.
 
         Raises:
-            FreefloatError: If a shape is wrong, a limit would be passed, or the law is Cartesian.
-                The old reference then stays.
+            FreefloatError: If a shape is wrong, a limit would be passed, the trajectory ends at
+                speed or has expired, or the law is Cartesian. The old reference then stays.
         """
-        loop, state = self.running()
+        self.prepare_joints(times, positions, rates, accelerations, start)()
+
+    def follow_tip(
+        self,
+        times: ArrayLike,
+        poses: ArrayLike,
+        twists: ArrayLike | None = None,
+        start: float | None = None,
+    ) -> None:
+        """Follow waypoints of the tip, under a Cartesian law. A straight move leads to the first.
+
+        Args:
+            times: From the start [s], shape (T,).
+            poses: x, y, z [m], qx, qy, qz, qw in the world, shape (T, 7).
+            twists: Linear [m/s] and angular [rad/s] velocity in the world, shape (T, 6); None for
+                a spline's.
+            start: The stamp [s] from which `times` count, on the joint samples' clock; None for
+                now. The old reference goes on until then.
+
+        Raises:
+            FreefloatError: If a shape is wrong, a pose is out of reach, the trajectory is too
+                fast, ends at speed or has expired, or the law is a joint law. The old reference
+                then stays.
+        """
+        self.prepare_tip(times, poses, twists, start)()
+
+    def prepare_joints(
+        self,
+        times: ArrayLike,
+        positions: ArrayLike,
+        rates: ArrayLike | None = None,
+        accelerations: ArrayLike | None = None,
+        start: float | None = None,
+    ) -> Callable[[], None]:
+        """The slow part of `follow_joints`, which changes nothing and may run in another thread.
+
+        Args:
+            times, positions, rates, accelerations, start: As for `follow_joints`.
+
+        Returns:
+            The quick rest, to be called between two samples.
+
+        Raises:
+            FreefloatError: As `follow_joints` does.
+        """
+        reference, here, passed = self._outset(start, cartesian=False)
         times, width = np.array(times, float, ndmin=1), len(self.robot.arm)
-        loop.reference.follow_joints(
-            self.time,
-            state,
-            self.settings,
+        request = joint_request(
+            self.robot,
+            reference.limits,
+            here,
+            passed,
             times,
             _rows(positions, times, width, "positions"),
             None if rates is None else _rows(rates, times, width, "rates"),
             None if accelerations is None else _rows(accelerations, times, width, "accelerations"),
         )
+        return partial(self._hand_over, reference, request, start)
 
-    def follow_tip(
-        self, times: ArrayLike, poses: ArrayLike, twists: ArrayLike | None = None
-    ) -> None:
-        """Follow waypoints of the tip, under a Cartesian law. A straight move leads to the first.
+    def prepare_tip(
+        self,
+        times: ArrayLike,
+        poses: ArrayLike,
+        twists: ArrayLike | None = None,
+        start: float | None = None,
+    ) -> Callable[[], None]:
+        """The slow part of `follow_tip`, which changes nothing and may run in another thread.
 
         Args:
-            times: From now [s], shape (T,).
-            poses: x, y, z [m], qx, qy, qz, qw in the world, shape (T, 7).
-            twists: Linear [m/s] and angular [rad/s] velocity in the world, shape (T, 6); None for
-                a spline's.
+            times, poses, twists, start: As for `follow_tip`.
+
+        Returns:
+            The quick rest, to be called between two samples.
 
         Raises:
-            FreefloatError: If a shape is wrong, a pose is out of reach, or the law is a joint law.
-                The old reference then stays.
+            FreefloatError: As `follow_tip` does.
         """
-        loop, state = self.running()
+        reference, here, passed = self._outset(start, cartesian=True)
         times = np.array(times, float, ndmin=1)
-        poses = _rows(poses, times, 7, "poses")
-        twists = None if twists is None else _rows(twists, times, 6, "twists")
-        loop.reference.follow_tip(
-            self.time, state, self.settings, self.workspace, times, poses, twists
+        request = tip_request(
+            self.running()[1],
+            self.workspace,
+            reference.limits,
+            reference.turns,
+            here,
+            passed,
+            times,
+            _rows(poses, times, 7, "poses"),
+            None if twists is None else _rows(twists, times, 6, "twists"),
         )
+        return partial(self._hand_over, reference, request, start)
 
     def spin_wheels(self, rates: ArrayLike) -> None:
         """Ramp the wheels to new rates.
@@ -187,6 +254,30 @@ class Goals(StateMachine):
                 f"The controller takes references only while running: {self.mode}."
             )
         return self.loop, self.state
+
+    @property
+    @abstractmethod
+    def stamp(self) -> float:
+        """The newest joint sample's own stamp [s]."""
+
+    def _delay(self, start: float | None) -> float:
+        return 0.0 if start is None else start - self.stamp
+
+    def _outset(self, start: float | None, cartesian: bool) -> tuple[ActiveReference, Array, float]:
+        """The reference, where it is when a request takes over, and how much of that has passed."""
+        reference, delay = self.running()[0].reference, self._delay(start)
+        if cartesian != reference.cartesian:
+            kinds = (
+                "tip references, not joint" if reference.cartesian else "joint references, not tip"
+            )
+            raise FreefloatError(f"Law {self.settings.law} takes {kinds} ones.")
+        return reference, reference.coordinates(self.time + max(0.0, delay)).position, -delay
+
+    def _hand_over(self, reference: ActiveReference, request: Request, start: float | None) -> None:
+        loop, state = self.running()
+        if loop.reference is not reference:
+            raise FreefloatError("The law changed while the trajectory was being checked.")
+        reference.take(request, self.time, state, self._delay(start))
 
 
 def _rows(values: ArrayLike, times: Array, width: int, name: str) -> Array:

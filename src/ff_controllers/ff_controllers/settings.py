@@ -138,6 +138,9 @@ class ControllerSettings(LawSettings):
     )
     torque_limit: Floats = setting((), "Per joint [N m], if below the URDF's", 0, 1e9, live=True)
     rate_limit: Floats = setting((), "Per joint [rad/s], if below the URDF's", 1e-3, 1e9, live=True)
+    acceleration_limit: Floats = setting(
+        (), "Of references, per arm joint [rad/s²], if below the motors'", 1e-3, 1e4, live=True
+    )
     move_rate: float = setting(1.0, "Peak rate of a move to a goal [rad/s]", 1e-3, 20, live=True)
     tip_speed: float = setting(0.25, "Peak speed to a goal [arm reaches/s]", 1e-4, 10, live=True)
     wheel_bandwidth: float = setting(
@@ -166,6 +169,8 @@ class ControllerSettings(LawSettings):
         Raises:
             FreefloatError: If a list has the wrong length.
         """
+
+        one_or_each(self.acceleration_limit or (0.0,), len(robot.arm), "acceleration_limit")
 
         def lower_of(name: str, from_urdf: Array) -> Array:
             given = one_or_each(getattr(self, name) or (1e12,), len(from_urdf), name)

@@ -9,6 +9,7 @@ from ff_controllers.settings import LawSettings
 from ff_controllers.wheels.attitude_loop import AttitudeLoop, planned_rates
 from ff_controllers.wheels.speed_loop import BANDWIDTH, WheelLoop
 from ff_dynamics import Robot, State
+from ff_dynamics.motion.torque_gate import share_within
 
 
 class TorqueChain:
@@ -37,7 +38,8 @@ class TorqueChain:
     def follow(self, state: State, reference: Reference, step: float) -> Array:
         """The torque of all moving joints [N m], `step` [s] after the last one."""
         robot, arm = state.robot, state.robot.arm
-        torque = robot.with_wheels(self.law(state, reference))
+        wanted, restrained = self._arm_torque(state, reference)
+        torque = robot.with_wheels(wanted)
         if self.attitude:
             planned = planned_rates(self.law, state, reference)
             self.wheels.goal = self.attitude.wheel_rates(
@@ -45,10 +47,15 @@ class TorqueChain:
             )
         bandwidth = min(self.wheel_bandwidth, 0.1 / self._period)
         self.wheels.add_torque(
-            torque, state, step, bandwidth, self.torque_limit, self.law.needs_base
+            torque, state, step, bandwidth, self.torque_limit, self.rate_limit, self.law.needs_base
         )
-        driven = self.drives.torque(torque[arm], state, reference, step, self._limited)
-        # Scaling the arm's torques together keeps the direction of its acceleration.
-        excess = np.max(np.abs(driven) / np.maximum(self.torque_limit[arm], 1e-12))
-        torque[arm], self._limited = driven / max(1.0, excess), excess > 1
+        driven = self.drives.torque(
+            torque[arm], state, reference, step, self._limited or restrained
+        )
+        share = share_within(driven, self.torque_limit[arm])
+        torque[arm], self._limited = share * driven, share < 1
         return torque
+
+    def _arm_torque(self, state: State, reference: Reference) -> tuple[Array, bool]:
+        """What the drive layer is to deliver, and whether that is less than the law asked."""
+        return self.law(state, reference), False

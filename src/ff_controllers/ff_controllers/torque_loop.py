@@ -4,16 +4,19 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
-from ff_controllers.laws.base import Law
+from ff_controllers.laws.base import Law, Reference
 from ff_controllers.laws.cartesian import CartesianLaw
 from ff_controllers.references.active_reference import ActiveReference
 from ff_controllers.references.tip_sample import TipSample
+from ff_controllers.safety.joint_guard import JointGuard
 from ff_controllers.settings import ControllerSettings, LawSettings
 from ff_controllers.torque_chain import TorqueChain
 from ff_controllers.wheels.attitude_loop import AttitudeLoop
 from ff_dynamics import State
+from ff_dynamics.motion.torque_gate import gated
 
 BLEND_TIME = 0.5  # s over which a change of settings takes effect
+_LONGEST_STEP = 0.1  # s: after a longer one the motors have been without torque
 _FASTEST_PER_HZ = 0.5  # the loop turns unstable near 0.7, with its two samples of delay
 _NO_ROTORS = (
     " The model has no rotors, and geared joints bear higher gains than their links alone: measure "
@@ -22,10 +25,11 @@ _NO_ROTORS = (
 
 
 class TorqueLoop(TorqueChain):
-    """Gives the torque of all moving joints. Changes fade in, so that the torque never jumps.
+    """Gives the torque of all moving joints. Changes fade in, but a lower limit holds at once.
 
     Attributes:
         error: The largest joint error [rad]; zero under a Cartesian law.
+        cornered: The joint that the law keeps pulling against the end of its range, or "".
     """
 
     def __init__(
@@ -33,20 +37,19 @@ class TorqueLoop(TorqueChain):
     ) -> None:
         self._settings, self._period, self._time = settings, period, time - period
         super().__init__(self._stable_law(settings, state), settings, state.robot, period, state)
-        self.reference = ActiveReference(self.law, time, state)
-        self.torque_limit, self.rate_limit = settings.limits(state.robot)
+        self.reference = ActiveReference(self.law, settings, time, state)
+        self.limit(settings, state)
         self.wheel_bandwidth = settings.wheel_bandwidth
         self.attitude = AttitudeLoop(state) if settings.hold_attitude else None
-        self.error = 0.0
+        self.error, self.cornered, self._braking, self._left = 0.0, "", False, 0.0
         self._torque = self._offset = np.zeros(len(state.robot.joints))
-        self._ceiling = self.torque_limit
         self._changed_at: float | None = -np.inf
 
     def configure(self, settings: ControllerSettings, time: float, state: State) -> None:
         """Take new settings. A law for another space starts by holding where the robot is."""
         robot, old = state.robot, self.law
         law = self._stable_law(settings, state)
-        torque_limit, rate_limit = settings.limits(robot)
+        rate_limit = settings.limits(robot)[1]
         other_space = law.cartesian != old.cartesian or (law.cartesian and law.pose != old.pose)
         other_units = other_space or law.shapes_acceleration != old.shapes_acceleration
         kept = [
@@ -66,14 +69,18 @@ class TorqueLoop(TorqueChain):
             self.wheels.goal = self.attitude.resting_rates(state)
         self.attitude = (self.attitude or AttitudeLoop(state)) if settings.hold_attitude else None
         if other_space or (law.follows_joints and not old.follows_joints):
-            self.reference = ActiveReference(law, time, state)
-        self._ceiling = np.maximum(torque_limit, np.abs(self._torque))
-        self._settings, self.law, self._changed_at = settings, law, None
-        self.torque_limit, self.rate_limit = torque_limit, rate_limit
+            self.reference = ActiveReference(law, settings, time, state)
+        self.law, self._changed_at, self._left = law, None, 0.0
+        self.limit(settings, state)
         self.wheel_bandwidth = settings.wheel_bandwidth
         self.drives.configure(settings, law, state)
-        wheel_limit = rate_limit[robot.wheels]
-        self.wheels.goal = np.clip(self.wheels.goal, -wheel_limit, wheel_limit)
+
+    def limit(self, settings: ControllerSettings, state: State) -> None:
+        """Take only the limits of new settings, as a stop does."""
+        self._settings = settings
+        self.torque_limit, self.rate_limit = limits = settings.limits(state.robot)
+        self.reference.configure(settings, state.robot)
+        self._guard = JointGuard(self.law, *limits, self._period, state)
 
     def brake(self, time: float, state: State) -> None:
         """Stop arm and wheels by plain PD at default gains, which needs only the encoders.
@@ -90,9 +97,19 @@ class TorqueLoop(TorqueChain):
         self.law = plain.build(state.robot, 1 / self._period)
         self.drives.configure(plain, self.law, state)
         self.attitude = None
-        self.reference = ActiveReference(self.law, time, state)
+        self.reference = ActiveReference(self.law, self._settings, time, state)
+        self.limit(self._settings, state)
         self.wheels.goal = np.zeros(len(state.robot.wheels))
-        self._changed_at = -np.inf
+        self._changed_at, self._left, self._braking = -np.inf, 0.0, True
+
+    def resume(self, time: float, state: State) -> None:
+        """Go on smoothly after zero torque, from where the robot has coasted to."""
+        self._time, self._changed_at, self._left = time - self._period, -np.inf, 0.0
+        self.wheels.resume(state.rates[state.robot.wheels])
+        if self._braking:
+            self.brake(time, state)
+        else:
+            self.reference.resume(time, state)
 
     @property
     def lag(self) -> float:
@@ -111,12 +128,14 @@ class TorqueLoop(TorqueChain):
 
     def torque(self, time: float, state: State) -> Array:
         """The torque [N m] at a new sample."""
-        step, self._time, reference = min(time - self._time, 0.1), time, self.reference(time)
+        if time - self._time > _LONGEST_STEP + self._period:
+            self.resume(time, state)
+        step, self._time, reference = time - self._time, time, self.reference.advance(time)
         torque = self.follow(state, reference, step)
-        self.error = 0.0
+        self.error, self.cornered = 0.0, self._guard.cornered
         if not self.law.cartesian:
             self.error = float(np.abs(reference.position - state.positions[state.robot.arm]).max())
-        self._torque = self._blended(time, torque)
+        self._torque = gated(self._blended(time, torque), self.torque_limit, state.robot.arm)
         return self._torque
 
     def tip_status(self, time: float, state: State) -> tuple[float, float, bool] | None:
@@ -128,15 +147,16 @@ class TorqueLoop(TorqueChain):
         distance = np.linalg.norm(reference.error(tip)[tip.axes < 3])
         return float(distance), tip.clearance, tip.clearance < max(tip.margin, 0.01)
 
+    def _arm_torque(self, state: State, reference: Reference) -> tuple[Array, bool]:
+        fading = self._left * self._offset[state.robot.arm]
+        return self._guard(self.law(state, reference) + fading, state) - fading, self._guard.acting
+
     def _blended(self, time: float, torque: Array) -> Array:
         if self._changed_at is None:
             self._changed_at, self._offset = time, self._torque - torque
-        share = (time - self._changed_at) / BLEND_TIME
-        if share >= 1:
-            return torque
-        left = 1 - share**2 * (3 - 2 * share)
-        limit = self.torque_limit + left * (self._ceiling - self.torque_limit)
-        return np.clip(torque + left * self._offset, -limit, limit)
+        share = min((time - self._changed_at) / BLEND_TIME, 1.0)
+        self._left = 1 - share**2 * (3 - 2 * share)
+        return torque + self._left * self._offset
 
     def _stable_law(self, settings: ControllerSettings, state: State) -> Law:
         loop_rate = 1 / self._period

@@ -1,6 +1,7 @@
-"""From reference messages to the controller's arrays."""
+"""From reference messages to what hands them to the controller. Reading one changes nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,17 @@ from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError, UnknownNameError
 from ff_controllers.controller import Controller
+from ff_controllers.nodes.reference_inbox import HandOver, Prepare
 from ff_dynamics.description.mocap import pose_numbers
 from ff_ros import topics
 from ff_ros.messages import seconds, xyz
 
-_LATEST_START = 60.0  # s: a stamp further ahead is taken to come from another clock
 
-
-def follow_joint_trajectory(controller: Controller, message: JointTrajectory) -> None:
+def follow_joint_trajectory(controller: Controller, message: JointTrajectory) -> HandOver:
     """Joints are matched by name, and those left out keep their goal. No points means "hold"."""
     robot, points = controller.robot, message.points
     if not points:
-        controller.hold()
-        return
+        return controller.hold
     names = list(message.joint_names) or list(robot.arm_names)
     for name in names:
         if name not in robot.arm_names:
@@ -42,27 +41,29 @@ def follow_joint_trajectory(controller: Controller, message: JointTrajectory) ->
         values[:, columns] = rows
         return values
 
-    controller.follow_joints(
-        _times(controller, message),
+    return controller.prepare_joints(
+        _times(message),
         np.asarray(table("positions", controller.joint_goal)),
         table("velocities", 0.0),
         table("accelerations", 0.0),
+        _start(message),
     )
 
 
-def follow_target_pose(controller: Controller, message: PoseStamped) -> None:
+def follow_target_pose(controller: Controller, message: PoseStamped) -> HandOver:
     """A straight, smooth move to a pose in the world."""
-    _check_frame(controller, message)
-    controller.follow_tip(np.zeros(1), pose_numbers(message)[None])
+    controller.frames.check(message.header.frame_id)
+    return controller.prepare_tip(np.zeros(1), pose_numbers(message)[None])
 
 
-def follow_cartesian_trajectory(controller: Controller, message: MultiDOFJointTrajectory) -> None:
+def follow_cartesian_trajectory(
+    controller: Controller, message: MultiDOFJointTrajectory
+) -> HandOver:
     """Each point has one transform, and may have one velocity. No points means "hold"."""
     points: Sequence[Any] = message.points
     if not points:
-        controller.hold()
-        return
-    _check_frame(controller, message)
+        return controller.hold
+    controller.frames.check(message.header.frame_id)
     if any(len(point.transforms) != 1 for point in points):
         raise FreefloatError("Each point needs exactly one transform, that of the tip.")
     poses = np.array([pose_numbers(point.transforms[0]) for point in points])
@@ -70,31 +71,33 @@ def follow_cartesian_trajectory(controller: Controller, message: MultiDOFJointTr
     if all(point.velocities for point in points):
         firsts = [point.velocities[0] for point in points]
         twists = np.array([xyz(twist.linear) + xyz(twist.angular) for twist in firsts])
-    controller.follow_tip(_times(controller, message), poses, twists)
+    return controller.prepare_tip(_times(message), poses, twists, _start(message))
 
 
-def turn_base(controller: Controller, message: QuaternionStamped) -> None:
+def turn_base(controller: Controller, message: QuaternionStamped) -> HandOver:
     """An attitude in the world, for the wheels to reach and hold."""
-    controller.turn_base([*xyz(message.quaternion), message.quaternion.w])
+    controller.frames.check(message.header.frame_id)
+    return partial(controller.turn_base, [*xyz(message.quaternion), message.quaternion.w])
 
 
-def _times(controller: Controller, message: Any) -> Array:
-    """Of the points, from now. A stamp in the near future says when the trajectory starts."""
-    wait = seconds(message.header.stamp) - controller.time
-    times = np.array([seconds(point.time_from_start) for point in message.points])
-    return times + (wait if 0 < wait < _LATEST_START else 0.0)
+def spin_wheels(controller: Controller, message: Float64MultiArray) -> HandOver:
+    """The wheels' rates, relative to the base."""
+    return partial(controller.spin_wheels, message.data)
 
 
-def _check_frame(controller: Controller, message: Any) -> None:
-    frame = message.header.frame_id
-    if frame in controller.robot.inertials:
-        raise FreefloatError(f"Tip references are in the world frame, not in link '{frame}'.")
+def _times(message: Any) -> Array:
+    return np.array([seconds(point.time_from_start) for point in message.points])
 
 
-REFERENCES: tuple[tuple[type, str, Callable[[Controller, Any], None]], ...] = (
+def _start(message: Any) -> float | None:
+    """As for joint_trajectory_controller, a stamp of zero means now."""
+    return seconds(message.header.stamp) or None
+
+
+REFERENCES: tuple[tuple[type, str, Prepare], ...] = (
     (JointTrajectory, topics.JOINT_TRAJECTORY, follow_joint_trajectory),
     (PoseStamped, topics.TARGET_POSE, follow_target_pose),
     (MultiDOFJointTrajectory, topics.CARTESIAN_TRAJECTORY, follow_cartesian_trajectory),
-    (Float64MultiArray, topics.WHEEL_SPEEDS, lambda controller, m: controller.spin_wheels(m.data)),
+    (Float64MultiArray, topics.WHEEL_SPEEDS, spin_wheels),
     (QuaternionStamped, topics.BASE_ATTITUDE, turn_base),
 )

@@ -1,6 +1,7 @@
-"""The reference that the controller follows, and the checks on a new one."""
+"""The reference that the controller follows, behind its limiter."""
 
 import logging
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,159 +9,173 @@ from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_controllers.laws.base import Law
 from ff_controllers.references import moves
+from ff_controllers.references.course import Course
+from ff_controllers.references.requests import Request
 from ff_controllers.references.tip_sample import TipSample, pose_coordinates
+from ff_controllers.safety.limiter import arm_limits, sure_braking, tip_limits
 from ff_controllers.settings import ControllerSettings
-from ff_dynamics import State, Tip
-from ff_dynamics.mechanics.workspace import Workspace
+from ff_dynamics import Robot, State, Tip
+from ff_dynamics.motion.limiter import Limiter, Limits
 from ff_dynamics.motion.trajectory import Sample, Trajectory
 
 logger = logging.getLogger(__name__)
 
+_SAME_PLACE = 2e-3  # rad or m: a trajectory that starts this near needs no lead-in
+_PROMPT = 0.1  # s: one that starts no longer ago loses none of its points
+_GOAL_LIFE = 1.0  # s for which a stamped goal without a duration stays good
+_LONG_WAIT, _LONGEST_WAIT = 60.0, 3600.0  # s
+_CLOCK_HINT = "Stamp it by the clock of joint_states, or with zero for now."
+
 
 class ActiveReference:
-    """Starts by holding where the robot is, in the law's space. A refused request changes nothing.
+    """Starts by braking from how the robot moves, in the law's space.
+
+    A refused request changes nothing.
 
     Attributes:
         warning: What is doubtful about the present reference, if anything.
     """
 
-    def __init__(self, law: Law, time: float, state: State) -> None:
-        self.cartesian, self._pose = law.cartesian, law.pose
-        self.warning = ""
-        arm = state.robot.arm
-        if law.cartesian:
-            self._trajectory = moves.braking(pose_coordinates(Tip(state, pose=law.pose)), time)
-        else:
-            now = Sample(state.positions[arm], state.rates[arm], np.zeros(len(arm)))
-            room = (
-                np.where(now.rate > 0, state.robot.upper[arm], state.robot.lower[arm])
-                - now.position
-            )
-            longest = np.min(2 * np.abs(room) / np.maximum(np.abs(now.rate), 1e-9))
-            self._trajectory = moves.braking(now, time, float(np.clip(longest, 0.05, 0.3)))
-        self._request: Array | None = None
-        self._unchecked = False
+    def __init__(self, law: Law, settings: ControllerSettings, time: float, state: State) -> None:
+        self.cartesian, self.turns = law.cartesian, law.pose
+        self._time = self._caught_up = time
+        self._settings, self.warning = settings, ""
+        self._limiter = Limiter(self._limits_of(state.robot), self._measured(state))
+        self.halt(time, state)
+
+    @property
+    def limits(self) -> Limits:
+        """Those in force, in this space."""
+        return self._limiter.limits
 
     @property
     def end(self) -> float:
         """When the reference comes to rest [s]."""
-        return self._trajectory.end
+        return max(self._course.end, self._caught_up)
 
     @property
     def goal(self) -> Array:
         """Where it comes to rest: arm positions, or x, y, z, qx, qy, qz, qw."""
-        return self._trajectory(self.end).position
+        return self._course(np.inf).position
+
+    def configure(self, settings: ControllerSettings, robot: Robot) -> None:
+        """Take new limits. They hold for the move under way too."""
+        self._settings = settings
+        self._limiter.limits = self._limits_of(robot)
+
+    def coordinates(self, time: float) -> Sample:
+        """The reference at `time`, in the coordinates of `goal`."""
+        return self._limiter.sample if time == self._time else self._course(time)
 
     def __call__(self, time: float) -> Sample | TipSample:
-        """The reference at `time`."""
-        sample = self._trajectory(time)
+        """The same, as the law takes it."""
+        sample = self.coordinates(time)
         return TipSample.of(sample) if self.cartesian else sample
 
-    def halt(self, time: float) -> None:
+    def advance(self, time: float) -> Sample | TipSample:
+        """Pass the next sample through the limiter."""
+        if time > self._time:
+            wanted = self._course(time)
+            if self._limiter.follow(wanted, time - self._time) is not wanted:
+                self._caught_up = time + _PROMPT
+            self._time = time
+        return self(time)
+
+    def halt(self, time: float, state: State) -> None:
         """Bring the reference to rest."""
-        self._accept(moves.braking(self._trajectory(time), time), None, "")
+        stop = moves.braking(self.coordinates(time), time, self.limits, self._gently(state))
+        self._accept(stop, None, "")
 
-    def follow_joints(
-        self,
-        time: float,
-        state: State,
-        settings: ControllerSettings,
-        times: Array,
-        positions: Array,
-        rates: Array | None = None,
-        accelerations: Array | None = None,
-    ) -> None:
-        """Follow arm waypoints, `times` [s] from now. One point is a smooth move to it."""
-        if self.cartesian:
-            raise FreefloatError(f"Law {settings.law} takes tip references, not joint ones.")
-        if self._repeats(positions):
-            return
-        robot, now = state.robot, self._trajectory(time)
-        torque_limit, rate_limit = (limit[robot.arm] for limit in settings.limits(robot))
-        peak = np.minimum(settings.move_rate, rate_limit / 2)
-        lead_in = moves.joint_move_time(state, positions[0] - now.position, peak, torque_limit)
-        trajectory = moves.joined(now, time, lead_in, times, positions, rates, accelerations)
-        robot.check_range(positions, "The trajectory")
-        between = trajectory(np.union1d(trajectory.times, np.linspace(time, trajectory.end, 500)))
-        outside = np.maximum(
-            robot.lower[robot.arm] - now.position, now.position - robot.upper[robot.arm]
-        )
-        robot.check_range(
-            between.position, "Between its points, the trajectory", max(outside.max(), 1e-3)
-        )
-        for name, rate, limit in zip(
-            robot.arm_names, np.abs(between.rate).max(axis=0), rate_limit, strict=True
-        ):
-            if rate > limit:
-                raise FreefloatError(
-                    f"The trajectory moves '{name}' at {rate:.3g} rad/s; its limit is {limit:g}."
-                )
-        self._accept(trajectory, positions, "")
+    def resume(self, time: float, state: State) -> None:
+        """Start anew from how the robot moves, and meet the course again on its schedule."""
+        now, course = self._measured(state), self._course
+        if self.cartesian and now.position[3:] @ course(time).position[3:] < 0:
+            now = Sample(*(part * [1, 1, 1, -1, -1, -1, -1] for part in now))
+        self._limiter.sample, self._time = now, time
 
-    def follow_tip(
-        self,
-        time: float,
-        state: State,
-        settings: ControllerSettings,
-        workspace: Workspace | None,
-        times: Array,
-        poses: Array,
-        twists: Array | None = None,
-    ) -> None:
-        """Follow poses in the world, `times` [s] from now. One pose is a straight move to it."""
-        if not self.cartesian:
-            raise FreefloatError(f"Law {settings.law} takes joint references, not tip ones.")
-        if not np.isfinite(poses).all():
-            raise FreefloatError("A tip reference must hold only finite numbers.")
-        if self._repeats(poses):
-            return
-        now, wanted = self._trajectory(time), poses.copy()
-        if state.robot.planar:
-            wanted[:, 2] = now.position[2]
-        if not self._pose:
-            wanted[:, 3:] = now.position[3:]
-        wanted = moves.continuous_poses(now.position, wanted)
-        warning = _check_distances(wanted, state, workspace) if workspace else ""
-        lead_in = moves.tip_move_time(
-            now.position, wanted[0], settings.tip_speed, state.robot.reach
-        )
-        rates = None if twists is None else moves.pose_rates(wanted, twists)
-        self._accept(moves.joined(now, time, lead_in, times, wanted, rates), poses, warning)
-        self._unchecked = True
+        def aim(here: Array, begin: float) -> tuple[float, Callable[[float], Course]]:
+            return self._move_time(here, course(begin).position, state), lambda _: course
+
+        self._course = moves.joining(now, time, aim, self.limits, self._gently(state))
+
+    def take(self, request: Request, time: float, state: State, delay: float = 0.0) -> None:
+        """Follow a request whose own time is zero `delay` [s] from now.
+
+        Until then the old reference goes on. A smooth move leads to the first point, and puts all
+        points off if it must. A request that is already under way is met on its schedule.
+        """
+        _check_delay(delay, request.due)
+        curve, goal, origin = request.curve, request.goal, time + delay
+        if goal is not None and np.array_equal(goal, self._goal) and self._begin <= time:
+            return  # A looping publisher sends the present goal again.
+
+        def aim(here: Array, begin: float) -> tuple[float, Callable[[float], Course]]:
+            course, first_due = Course.of(curve, origin), origin + curve.start - begin
+            there = course(begin).position
+            near = goal is None and np.abs(there - here).max() < _SAME_PLACE
+            shortest = max(first_due, _PROMPT if near else self._move_time(here, there, state))
+            if near or delay + curve.start < -_PROMPT:
+                return shortest, lambda _: course
+            return shortest, lambda arrival: Course.of(curve, arrival - curve.start)
+
+        begin = max(origin, time)
+        way = moves.joining(self.coordinates(begin), begin, aim, self.limits, self._gently(state))
+        waiting = f"The trajectory is stamped {delay:.0f} s ahead." * (delay > _LONG_WAIT)
+        warning = f"{request.warning} {waiting}".strip()
+        self._accept(self._course.since(time).then(begin, way), goal, warning)
+        self._begin, self._unchecked = begin, self.cartesian
 
     def take_unchecked(self) -> Trajectory | None:
         """The present tip reference, the first time that it is asked for."""
-        due, self._unchecked = self._unchecked, False
-        return self._trajectory if due else None
+        if not self._unchecked:
+            return None
+        self._unchecked, self._checking = False, self._course.sampled(self._time)
+        return self._checking
 
     def warn_of(self, reference: Trajectory, warning: str) -> None:
         """Add what a check has found, unless that reference has been replaced meanwhile."""
-        if warning and reference is self._trajectory:
+        if warning and reference is self._checking:
             logger.warning(warning)
             self.warning = f"{self.warning} {warning}".strip()
 
-    def _repeats(self, points: Array) -> bool:
-        """Whether this is the present goal again, as a looping publisher sends it."""
-        return (
-            len(points) == 1 and self._request is not None and np.array_equal(points, self._request)
-        )
-
-    def _accept(self, trajectory: Trajectory, request: Array | None, warning: str) -> None:
+    def _accept(self, course: Course, goal: Array | None, warning: str) -> None:
         if warning and not self.warning:
             logger.warning(warning)
-        self._trajectory, self._request, self.warning = trajectory, request, warning
+        self._course, self.warning = course, warning
+        self._goal = np.empty(0) if goal is None else goal.copy()
+        self._begin, self._unchecked = -np.inf, False
+        self._checking: Trajectory | None = None
+
+    def _measured(self, state: State) -> Sample:
+        if self.cartesian:
+            return pose_coordinates(Tip(state, pose=self.turns))
+        return Sample(state.positions[state.robot.arm], state.arm_rates, 0 * state.arm_rates)
+
+    def _limits_of(self, robot: Robot) -> Limits:
+        return (tip_limits if self.cartesian else arm_limits)(robot, self._settings)
+
+    def _gently(self, state: State) -> Array:
+        if self.cartesian:
+            return self.limits.acceleration
+        return sure_braking(state, self._torque_limit(state.robot))
+
+    def _torque_limit(self, robot: Robot) -> Array:
+        return self._settings.limits(robot)[0][robot.arm]
+
+    def _move_time(self, here: Array, there: Array, state: State) -> float:
+        settings, robot, distance = self._settings, state.robot, there - here
+        if self.cartesian:
+            usual = moves.tip_move_time(here, there, settings.tip_speed, robot.reach)
+        else:
+            torque = self._torque_limit(robot)
+            usual = moves.joint_move_time(state, distance, settings.move_rate, torque)
+        return max(usual, moves.least_move_time(distance, self.limits))
 
 
-def _check_distances(poses: Array, state: State, workspace: Workspace) -> str:
-    """Refuse poses out of reach. Returns a warning if one is in the path-dependent workspace."""
-    offsets = (poses[:, :3] - state.mass_centre)[:, : 2 if state.robot.planar else 3]
-    distances = np.linalg.norm(offsets, axis=1)
-    if beyond := workspace.out_of_reach(distances):
-        raise FreefloatError(f"The goal is unreachable: it lies {beyond}.")
-    for distance in distances[::-1]:
-        if workspace.is_path_dependent(distance):
-            return (
-                f"The goal, {distance:.3f} m from the mass centre, is in the path-dependent "
-                "workspace: the arm may meet a dynamic singularity on the way or there."
-            )
-    return ""
+def _check_delay(delay: float, due: float) -> None:
+    if not delay <= _LONGEST_WAIT:
+        raise FreefloatError(f"The trajectory is stamped {delay:.4g} s ahead. {_CLOCK_HINT}")
+    if delay + (due or _GOAL_LIFE) < 0:
+        raise FreefloatError(
+            f"The trajectory has expired: it ended {-delay - due:.4g} s ago. {_CLOCK_HINT}"
+        )

@@ -1,11 +1,14 @@
-"""From goals and waypoints to smooth trajectories that start where the reference is now."""
+"""Smooth ways from where the reference is now: to rest, or onto another course."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
-from ff_controllers.references.tip_sample import coordinate_rates
+from ff_controllers.references.course import Course
 from ff_dynamics import State
+from ff_dynamics.motion.limiter import Limits
 from ff_dynamics.motion.trajectory import (
     QUINTIC_PEAK_ACCELERATION,
     QUINTIC_PEAK_RATE,
@@ -14,21 +17,61 @@ from ff_dynamics.motion.trajectory import (
     at_rest,
 )
 
+Aim = Callable[[Array, float], tuple[float, Callable[[float], Course]]]
+"""From a position and a time: the least duration of a move, and the course that a move which ends
+at some time is to meet."""
+
 SHORTEST_MOVE = 0.5  # s
-MAX_POINTS = 10_000
-_BRAKING_TIME = 0.3  # s
-_TURN_PER_REACH = 2.0  # rad of tip rotation that take as long as one reach of travel
-_SAME_PLACE = 2e-3  # rad or m: a trajectory that starts this near needs no lead-in
+TURN_PER_REACH = 2.0  # rad of tip rotation that take as long as one reach of travel
+_BRAKING_TIME, _SHORTEST_BRAKING = 0.3, 0.01  # s
+_ROUNDING = 1e-6  # s: more than that of a time since 1970, so that a first point keeps its rate
+_BRAKING_PEAK = 1.5  # of the mean deceleration
+_ROOM_SHARE = 0.75  # of the way to the end of the range, that a stop may use
 
 
-def braking(now: Sample, time: float, duration: float = _BRAKING_TIME) -> Trajectory:
-    """Comes to rest from the present velocity, without turning back."""
-    rest = at_rest(now.position + now.rate * duration / 2)
-    return Trajectory.between(now._replace(acceleration=rest.rate), rest, time, duration)
+def braking(now: Sample, time: float, limits: Limits, gently: Array) -> Course:
+    """Comes to rest without turning back: `gently` [rad/s²], or harder if the range demands it."""
+    limits, speed = limits.including(now.position), np.maximum(np.abs(now.rate), 1e-9)
+    room = np.abs(np.where(now.rate > 0, limits.upper, limits.lower) - now.position)
+    unhurried = max(_BRAKING_TIME, _BRAKING_PEAK * np.max(speed / gently))
+    longest = np.min(2 * _ROOM_SHARE * room / speed, where=speed > 1e-3, initial=unhurried)
+    duration = max(longest, _BRAKING_PEAK * np.max(speed / limits.acceleration), _SHORTEST_BRAKING)
+    rest = at_rest(np.clip(now.position + now.rate * duration / 2, limits.lower, limits.upper))
+    curve = Trajectory.between(now._replace(acceleration=rest.rate), rest, 0.0, duration)
+    return Course.of(curve, time)
 
 
-def joint_move_time(state: State, distance: Array, rate: Array, torque: Array) -> float:
-    """How long a quintic over `distance` takes at these peak rates and half of these torques."""
+def joining(now: Sample, time: float, aim: Aim, limits: Limits, gently: Array) -> Course:
+    """One quintic from `now`, at `time`, and then the course that it is aimed at.
+
+    Where that would pass a limit it is tried more slowly, and then after braking.
+
+    Raises:
+        FreefloatError: If none of these is within the limits.
+    """
+    limits, before = limits.including(now.position), None
+    for stretches in ((1, 2, 4), (1, 2, 4, 8, 16)):
+        shortest, target = aim(now.position, time)
+        for duration in (shortest * stretch for stretch in stretches):
+            course = target(arrival := time + duration)
+            curve = Trajectory.between(now, course(arrival + _ROUNDING), 0.0, duration)
+            if not (objection := limits.objection(curve)):
+                joined = Course.of(curve, time).then(arrival, course)
+                return before.then(time, joined) if before else joined
+        before = braking(now, time, limits, gently)
+        now, time = at_rest(before(before.end).position), before.end
+    raise FreefloatError(f"The way onto the trajectory {objection}.")
+
+
+def least_move_time(distance: Array, limits: Limits) -> float:
+    """How long a quintic over `distance` takes at half of the limits."""
+    size = 2 * np.abs(distance)
+    by_acceleration = np.sqrt(QUINTIC_PEAK_ACCELERATION * size / limits.acceleration)
+    return float(np.maximum(QUINTIC_PEAK_RATE * size / limits.rate, by_acceleration).max())
+
+
+def joint_move_time(state: State, distance: Array, rate: float, torque: Array) -> float:
+    """How long a quintic over `distance` takes at this peak rate and half of these torques."""
     effort = np.abs(state.configuration.arm_inertia @ distance) / np.maximum(torque / 2, 1e-9)
     by_rate = QUINTIC_PEAK_RATE * np.max(np.abs(distance) / rate)
     return float(max(SHORTEST_MOVE, by_rate, np.sqrt(QUINTIC_PEAK_ACCELERATION * effort.max())))
@@ -37,36 +80,9 @@ def joint_move_time(state: State, distance: Array, rate: Array, torque: Array) -
 def tip_move_time(start: Array, goal: Array, speed: float, reach: float) -> float:
     """How long a quintic between two poses takes at a peak `speed` in arm reaches per second."""
     cosine = abs(start[3:] @ goal[3:]) / np.linalg.norm(start[3:]) / np.linalg.norm(goal[3:])
-    turn = 2 * np.arccos(min(cosine, 1.0)) / _TURN_PER_REACH
+    turn = 2 * np.arccos(min(cosine, 1.0)) / TURN_PER_REACH
     travel = np.linalg.norm(goal[:3] - start[:3]) / reach
     return float(max(SHORTEST_MOVE, QUINTIC_PEAK_RATE * max(travel, turn) / speed))
-
-
-def joined(
-    now: Sample,
-    time: float,
-    lead_in: float,
-    times: Array,
-    positions: Array,
-    rates: Array | None = None,
-    accelerations: Array | None = None,
-) -> Trajectory:
-    """A trajectory from `now`, at `time`, through points at `times` after it.
-
-    If the first point is elsewhere and due sooner than `lead_in` [s], all points are put off.
-    """
-    if len(times) > MAX_POINTS:
-        raise FreefloatError(f"A trajectory may have {MAX_POINTS} points, not {len(times)}.")
-    if times[0] < 0:
-        raise FreefloatError("A trajectory's time_from_start must not be negative.")
-    if len(times) == 1:
-        return Trajectory.between(now, at_rest(positions[0]), time, max(times[0], lead_in))
-    points = Trajectory(times, positions, rates, accelerations)(times)
-    near = np.abs(positions[0] - now.position).max() < _SAME_PLACE
-    times = times + max((0.0 if near else lead_in) - times[0], 0.0)
-    keep = times > 0.05 if near and times[-1] > 0.05 else times > 0
-    stacked = (np.vstack([first, part[keep]]) for first, part in zip(now, points, strict=True))
-    return Trajectory(time + np.append(0.0, times[keep]), *stacked)
 
 
 def continuous_poses(start: Array, poses: Array) -> Array:
@@ -80,5 +96,7 @@ def continuous_poses(start: Array, poses: Array) -> Array:
 
 
 def pose_rates(poses: Array, twists: Array) -> Array:
-    """`coordinate_rates` for each of several poses."""
-    return np.array([coordinate_rates(*pair) for pair in zip(poses, twists, strict=True)])
+    """Rates of x, y, z, qx, qy, qz, qw, shape (T, 7), for twists in the world frame."""
+    vector, scalar, spin = poses[:, 3:6], poses[:, 6:], twists[:, 3:] / 2
+    along = np.sum(spin * vector, axis=1, keepdims=True)
+    return np.hstack([twists[:, :3], scalar * spin + np.cross(spin, vector), -along])

@@ -104,10 +104,14 @@ class EncoderCheck:
                 unseen.withheld_at = time
             if unseen.withheld_at is not None:
                 self._judge(index, unseen, time, state, loop, timeout)
-        self.has_one_suspect = bool(self._suspects) and sum(
-            self._is_behind(index, unseen, time, state, loop)
-            for index, unseen in self._unseen.items()
-        ) == 1
+        self.has_one_suspect = (
+            bool(self._suspects)
+            and sum(
+                self._is_behind(index, unseen, time, state, loop)
+                for index, unseen in self._unseen.items()
+            )
+            == 1
+        )
         return freed
 
     def guarded(self, torque: Array, limit: Array) -> Array:

@@ -4,11 +4,13 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_dynamics import State
+from ff_dynamics.motion.limiter import ramped
 
 BANDWIDTH = 4.0  # rad/s, by default
 RAMP_SHARE = 0.8
 """The share of a wheel's torque limit that a speed change uses. Feedback gets the rest."""
 MAX_ACCELERATION = 100.0  # rad/s², for a wheel without torque limit
+_RATE_SHARE = 0.97  # of the rate limit: the rest is for the loop's overshoot
 
 
 class WheelLoop:
@@ -19,6 +21,10 @@ class WheelLoop:
         self._reference = rates.copy()
         self._integral = np.zeros(len(rates))
 
+    def resume(self, rates: Array) -> None:
+        """Ramp to the goal anew, from the rates that the wheels have coasted to."""
+        self._reference = rates.copy()
+
     def add_torque(
         self,
         torque: Array,
@@ -26,6 +32,7 @@ class WheelLoop:
         step: float,
         bandwidth: float,
         limits: Array,
+        rate_limits: Array,
         shield: bool,
     ) -> None:
         """Advance by `step` [s], and set the wheels' entries of `torque`, shape (n,).
@@ -38,8 +45,8 @@ class WheelLoop:
             return
         inertia, limit = state.configuration.inertia[wheels, wheels], limits[wheels]
         steepest = np.minimum(RAMP_SHARE * limit / inertia, MAX_ACCELERATION) * step
-        change = np.minimum(np.maximum(self.goal - self._reference, -steepest), steepest)
-        self._reference += change
+        reference = ramped(self._reference, self.goal, _RATE_SHARE * rate_limits[wheels], steepest)
+        change, self._reference = reference - self._reference, reference
         error = self._reference - state.rates[wheels]
         wanted = inertia * (change / step + 2 * bandwidth * error) + self._integral
         unsaturated = (np.abs(wanted) < limit) | (wanted * error < 0)
