@@ -95,3 +95,16 @@ def test_a_move_resumes_from_where_the_arm_has_coasted_to(law):
     assert np.abs(rig.run(2.5)).max() < 3 * usual
     assert rig.controller.mode == Mode.RUNNING
     assert_allclose(rig.tip.position[:2] if law == "tjc_amc" else rig.arm, goal[:2], atol=2e-3)
+
+
+def test_a_step_of_the_stamps_changes_nothing_in_a_move():
+    def path(leap):
+        rig = rig_at([0, 0])
+        rig.move_joints([0.3, 0.3])
+        rig.run(0.2)
+        rig.tell_joints = lambda now, positions, rates: (now + leap, positions, [])
+        return motion(rig, 0.3)[0]
+
+    steady = path(0)
+    for leap in (2, -2):
+        assert_allclose(path(leap), steady, atol=1e-3)

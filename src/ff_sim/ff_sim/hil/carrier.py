@@ -157,6 +157,12 @@ class Pilot:
         """Begin the stop, unless it has begun."""
         self.cause = self.cause or cause
 
+    def stay(self, cause: str) -> None:
+        """Stop for good at the last command, where the carrier has long been standing."""
+        if not self.cause:
+            self.cause, self._accepted, self._braked = cause, self.positions, 1.0
+            self._limiter.sample = at_rest(self.positions)
+
     def brake(self, step: float) -> Array:
         """The positions `step` [s] further into the stop. Braking starts and ends at zero."""
 

@@ -12,6 +12,7 @@ from std_msgs.msg import Bool, Float64MultiArray, String
 from ff_common.arrays import Array
 from ff_common.errors import Fault, FreefloatError
 from ff_dynamics.motion.joint_feed import JointFeed
+from ff_dynamics.motion.steady_clock import LONGEST_PAUSE
 from ff_ros import messages, parameters, topics
 from ff_ros.link import Patience
 from ff_ros.running import StackNode, run
@@ -21,8 +22,8 @@ from ff_sim.hil.base_emulator import BaseEmulator, HilSettings
 from ff_sim.hil.carrier import Carrier, Pilot
 
 _TICK = 0.01  # s
-_STALE = 0.5  # s without joint states, after which the carrier stops
-_BRAKE_BY_CLOCK = 0.03  # s without them, after which a stop goes on by the clock
+_STALE = "joint_states are stale."
+_BRAKE_BY_CLOCK = 0.03  # s without joint states, after which a stop goes on by the clock
 
 
 class HilNode(StackNode):
@@ -87,8 +88,11 @@ class HilNode(StackNode):
 
     def _on_joint_state(self, message: JointState) -> None:
         stamp = messages.seconds(message.header.stamp) or time.time()
+        arrival = time.monotonic() if self._carrier else None  # A replay may run at any speed.
         try:
-            sample = self._joints.add(stamp, message.name, message.position, message.velocity)
+            sample = self._joints.add(
+                stamp, message.name, message.position, message.velocity, arrival
+            )
         except Fault as fault:
             self.get_logger().warning(f"Sample dropped: {fault}", throttle_duration_sec=2.0)
             if self._pilot and self._time:
@@ -103,6 +107,8 @@ class HilNode(StackNode):
         place, rotation = state.base_position, state.rotation_base_to_world
         step, self._time = sample.time - (self._time or sample.time), sample.time
         if self._pilot and self._carrier:
+            if step > LONGEST_PAUSE:
+                self._pilot.stay(_STALE)
             self._send(self._pilot.follow(pin.SE3(rotation, place), step))
             if self._pilot.cause:  # From now on the base is where the carrier leaves it.
                 pose = self._carrier.base_pose(self._pilot.positions)
@@ -122,8 +128,8 @@ class HilNode(StackNode):
             raise FreefloatError(
                 f"No data{lacking} came from {self.resolve_topic_name(topic)} in {limit:g} s."
             )
-        if pilot and self._time and quiet > _STALE:
-            pilot.stop("joint_states are stale.")
+        if pilot and self._time and quiet > LONGEST_PAUSE:
+            pilot.stay(_STALE)
         if (
             pilot
             and pilot.cause
@@ -150,7 +156,12 @@ class HilNode(StackNode):
         text = cause or ("Running." if self._time else "Waiting for joint states.")
         self._diagnostics.publish(
             messages.diagnostics(
-                self._time or time.time(), "hil", self._robot.name, level, text, values
+                self._joints.clock.stamp or time.time(),
+                "hil",
+                self._robot.name,
+                level,
+                text,
+                values,
             )
         )
 

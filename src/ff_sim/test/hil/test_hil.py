@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ff_dynamics import FreefloatError, State, load_robot
+from ff_dynamics.motion.joint_feed import JointFeed
 from ff_sim.hil.base_emulator import BaseEmulator
 from ff_sim.hil.carrier import Carrier, Pilot
 from ff_sim.hil.rig import Rig
@@ -136,3 +137,29 @@ def test_the_carrier_keeps_its_rate_limit_through_a_jump_or_a_gap(jump, gap):
     assert (np.abs(np.diff(commands, axis=0)) / step <= CARRIER.robot.rate_limit).all()
     assert_allclose(commands[:100], wanted[:100], atol=1e-8)
     assert_allclose(commands[250:], wanted[250:], atol=1e-8)
+
+
+def test_a_step_of_the_stamps_does_not_reach_the_carrier():
+    robot, home = load_robot("dlr_lwr", quiet=True), CARRIER.base_pose(HOME)
+
+    def commands(leap):
+        feed, pilot, last = JointFeed(robot), Pilot(CARRIER, HOME), 100.0
+        emulator = BaseEmulator(robot, home.translation, home.rotation, [0, 0, 3])
+        for index in range(80):
+            now, positions = 100 + 0.005 * index, [0.001 * index] * 7
+            if sample := feed.add(now + leap * (index > 40), robot.joint_names, positions, [], now):
+                state = emulator.update(sample.time, sample.positions)
+                pose = pin.SE3(state.rotation_base_to_world, state.base_position)
+                pilot.follow(pose, sample.time - last)
+                last = sample.time
+            yield pilot.positions
+        assert not pilot.cause
+        pilot.stay("Stale.")
+        assert pilot.is_at_rest
+        yield pilot.follow(home, 0.005)
+
+    steady = np.array(list(commands(0)))
+    assert np.abs(steady[-1] - HOME).max() > 0.01
+    assert (steady[-1] == steady[-2]).all()
+    for leap in (2, -2):
+        assert_allclose(list(commands(leap))[50:], steady[50:], atol=1e-6)
