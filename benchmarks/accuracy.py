@@ -63,17 +63,19 @@ def _as_the_paper_assumes(seed: int, exact: bool = False) -> Trial:
 def _row(
     title: str, trial: Callable[[int], Trial], count: int, method: str = "output_error"
 ) -> Row:
-    worst, held, warned = [], [], 0
+    worst, held, warned, refused = [], [], 0, 0
     for prior, plant, log in map(trial, range(count)):
-        result = fit(prior, log, FitSettings(method=method))
+        result = fit(prior, log, FitSettings(method=method, accept_misfit=True))
         errors, inside = scores(result, plant)
         worst.append(100 * errors.max())
         held.append(inside)
         warned += bool(result.warnings)
+        refused += bool(result.misfits)
     sizes = (
         f"{size:.2g} %" if size < 100 else f"{size:.0f} %" for size in np.quantile(worst, [0.5, 1])
     )
-    return title, *sizes, f"{100 * np.mean(held):.1f} %", f"{warned} of {count}"
+    told = f"{warned} of {count}" + f", {refused} refused" * (refused > 0)
+    return title, *sizes, f"{100 * np.mean(held):.1f} %", told
 
 
 def geared(name: str, count: int = PLANTS) -> Iterator[Row]:

@@ -1,6 +1,8 @@
 """The report of a fit, made from the files in its folder."""
 
 import json
+import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +12,17 @@ from cepheus_bringup.reports.page import Section, embedded, legend, panels, styl
 from ff_common.arrays import Array
 from ff_common.errors import FileError
 from ff_common.tables import read_table
-from ff_dynamics import Robot, load_robot
+from ff_dynamics import load_robot
 from ff_identification.results.identification import SERIES_FILE
+from ff_identification.results.misfit import refusal
 from ff_identification.results.summary import Entry, entries_of, facts, label, percent_of, table
 
 _RATE_WINDOW = 0.1  # s
 _LINES = (("measured", 4, 0.3), ("predicted", 1, 1.0))  # with width and opacity
+_NO_JOINT = re.compile(r"time|log|segment|(measured|predicted)_(turn|rate)_[xyz]")
 _MOMENTS = " A moment(a.x, b.y) is a second moment of mass, ∫ x y dm, not a moment of inertia."
+_MOTION = "Measured, and predicted from the encoders alone."
+_MARKED = " Red marks where the log goes wrong."
 _TABLES = {
     "principal_moments": (
         "Principal moments",
@@ -62,10 +68,16 @@ def write_report(folder: str | Path) -> Path:
         raise FileError(folder, "holds no fit's result. Write one with Identification.save.")
     result = json.loads((folder / "result.json").read_text(encoding="utf-8"))
     series = read_table(folder / SERIES_FILE)
-    robot = load_robot(folder / "identified.yaml", quiet=True)
+    if "wheels" not in result:
+        result["wheels"] = load_robot(folder / "identified.yaml", quiet=True).wheel_names
     # Logs follow each other on one time axis, and no line joins two segments.
     restarts = np.diff(series["log"], prepend=1) != 0
-    series["time"] = series["time"] + np.cumsum(restarts * np.roll(series["time"], 1))
+    offsets = np.cumsum(restarts * np.roll(series["time"], 1))
+    spans = [
+        offsets[np.argmax(series["log"] == each["log"])] + np.array([each["start"], each["end"]])
+        for each in result.get("misfits", [])
+    ]
+    series["time"] = series["time"] + offsets
     cuts = np.flatnonzero(np.diff(series["segment"])) + 1
     series = {name: np.insert(values, cuts, np.nan) for name, values in series.items()}
     sections = []
@@ -83,13 +95,13 @@ def write_report(folder: str | Path) -> Path:
                 )
             )
     sections += [
-        Section(
-            "Base motion", "Measured, and predicted from the encoders alone.", image=_motion(series)
-        ),
-        Section("Excitation", image=_excitation(series, robot)),
+        Section("Base motion", _MOTION + _MARKED * bool(spans), image=_motion(series, spans)),
+        Section("Excitation", image=_excitation(series, result["wheels"], spans)),
     ]
-    title = f"Identification of {result['robot']}"
-    told, warned = (_without_paths(texts, result) for texts in (facts(result), result["warnings"]))
+    title, warnings = f"Identification of {result['robot']}", result["warnings"]
+    if result.get("refused"):
+        title, warnings = f"{title}: refused", [refusal(result), *warnings]
+    told, warned = (_without_paths(texts, result) for texts in (facts(result), warnings))
     return write_page(folder, title, told, warned, sections)
 
 
@@ -128,7 +140,7 @@ def _in_percent(entries: list[Entry], reference: str) -> Array:
     return 100 * np.array([moved, spreads]) / sizes
 
 
-def _motion(series: dict[str, Array]) -> str:
+def _motion(series: dict[str, Array], spans: list[Array]) -> str:
     """From a gyro's rates, or else from the turns that poses give."""
     figure, (rate, residual) = panels(2, sharex=True)
     signal = "rate" if "measured_rate_z" in series else "turn"
@@ -143,13 +155,15 @@ def _motion(series: dict[str, Array]) -> str:
     missed = "rate residual [°/s]" if signal == "rate" else "attitude residual [°]"
     residual.set(ylabel=missed, xlabel=_time_label(series))
     legend(rate)
+    _mark(figure.axes, spans)
     return embedded(figure)
 
 
-def _excitation(series: dict[str, Array], robot: Robot) -> str:
+def _excitation(series: dict[str, Array], wheels: list[str], spans: list[Array]) -> str:
+    arm = [name for name in series if name not in wheels and not _NO_JOINT.fullmatch(name)]
     curves = {
-        "position [rad]": {name: (series["time"], series[name]) for name in robot.arm_names},
-        "wheel rate [rad/s]": {name: _slope(series, name) for name in robot.wheel_names},
+        "position [rad]": {name: (series["time"], series[name]) for name in arm},
+        "wheel rate [rad/s]": {name: _slope(series, name) for name in wheels},
     }
     curves = {quantity: named for quantity, named in curves.items() if named}
     figure, axes = panels(len(curves), sharex=True)
@@ -159,7 +173,14 @@ def _excitation(series: dict[str, Array], robot: Robot) -> str:
         panel.set(ylabel=quantity)
         legend(panel)
     axes[-1].set(xlabel=_time_label(series))
+    _mark(axes, spans)
     return embedded(figure)
+
+
+def _mark(all_axes: Any, spans: list[Array]) -> None:
+    """Shade these times [s]. The edge keeps an instant visible."""
+    for axes, span in product(all_axes, spans):
+        axes.axvspan(*span, color="red", alpha=0.15, linewidth=4)
 
 
 def _slope(series: dict[str, Array], name: str) -> tuple[Array, Array]:

@@ -21,6 +21,8 @@ class FitSettings:
             inertia, or `momentum`. It widens the interval of every inertia.
         gyro_uncertainty: The standard uncertainty [%] of a gyro's gain on each axis, for logs
             that have a gyro in place of a pose.
+        accept_misfit: Whether to give the result of a fit that fails its last check, with a
+            warning, instead of refusing it.
     """
 
     method: str = setting(
@@ -37,4 +39,7 @@ class FitSettings:
     )
     gyro_uncertainty: float = setting(
         0.5, "Standard uncertainty of a gyro's gain on each axis [%]", 0, 100
+    )
+    accept_misfit: bool = setting(
+        False, "Write the model even if it does not explain the log; its values may be far off"
     )

@@ -24,6 +24,7 @@ from ff_identification.logs import Log
 from ff_identification.results import cautions
 from ff_identification.results.drive_estimates import with_fitted_drives
 from ff_identification.results.identification import Estimate, Identification
+from ff_identification.results.misfit import ACCEPTED, misfit_texts
 
 __all__ = ["FitSettings", "fit"]
 
@@ -52,6 +53,9 @@ def fit(
     with an unknown momentum at each start. The result then has no mass centre, and for a body
     without an arm it has `principal_moments`.
 
+    A last check refuses a fit whose residuals lie far above the sensors' noise, whose halves
+    disagree, or which needs an outside torque such as a thruster's. The paper's method has none.
+
     Args:
         robot: The prior, from `load_robot`. Its geometry and its wheels' inertia must be right.
             For geared joints give the gear ratios, and the rotors' inertia if there are no torques.
@@ -65,6 +69,8 @@ def fit(
         the links', with the rotors that they carry locked.
 
     Raises:
+        MisfitError: If the fit fails its last check, and `settings.accept_misfit` is not set. It
+            says when in the log it goes wrong, and carries the refused result.
         FreefloatError: If an argument is of the wrong kind or a log is of another robot, or if the
             logs cannot give an estimate: nothing moved, nothing sets the scale, or a sign is wrong.
     """
@@ -79,20 +85,34 @@ def fit(
         raise UnidentifiableError("The paper's method has no payload mode.")
     with tqdm(desc="Fitting", unit=" passes", delay=2, leave=False) as progress:
         try:
-            if rate_fit.applies_to(robot, [*logs, *validate_on]):
-                return rate_fit.fit_rates(robot, logs, settings, validate_on, progress.update)
-            if settings.method == "paper":
-                result = fit_as_in_the_paper(AttitudeFit(robot, logs, settings, progress.update))
-            elif settings.payload:
-                momentum = AttitudeFit(robot, logs, settings, progress.update)
-                momentum.solve()
-                result = momentum.result(np.zeros((len(momentum.regressor.prior), 0)), validate_on)
-            else:
-                result = _with_drives(robot, logs, settings, validate_on, progress.update)
-        except IndefiniteError:
+            result = _estimated(robot, logs, settings, validate_on, progress.update)
+        except (IndefiniteError, np.linalg.LinAlgError):
             raise UnidentifiableError(
                 "The fit diverged: no positive inertias explain this log. Check units and signs."
             ) from None
+    result.refused = bool(result.misfits) and not settings.accept_misfit
+    result.raise_if_refused()
+    result.warnings[:0] = (f"{ACCEPTED} {text}" for text in misfit_texts(result.as_json()))
+    return result
+
+
+def _estimated(
+    robot: Robot,
+    logs: list[Log],
+    settings: FitSettings,
+    validate_on: list[Log],
+    progress: Callable[[], object],
+) -> Identification:
+    if rate_fit.applies_to(robot, [*logs, *validate_on]):
+        return rate_fit.fit_rates(robot, logs, settings, validate_on, progress)
+    if settings.method == "paper":
+        result = fit_as_in_the_paper(AttitudeFit(robot, logs, settings, progress))
+    elif settings.payload:
+        momentum = AttitudeFit(robot, logs, settings, progress)
+        momentum.solve()
+        result = momentum.result(np.zeros((len(momentum.regressor.prior), 0)), validate_on)
+    else:
+        result = _with_drives(robot, logs, settings, validate_on, progress)
     result.warnings += cautions.doubts(result)
     return result
 

@@ -96,7 +96,7 @@ def doubts(result: Identification) -> list[str]:
         )
     for log in result.logs:
         expected = max(5 * log["noise_rms_deg"], 0.01) + log.get("play_rms_deg", 0.0)
-        if result.method != "paper" and log["residual_rms_deg"] > expected:
+        if result.method != "paper" and not result.misfits and log["residual_rms_deg"] > expected:
             notes.append(
                 f"The model misses {log['name']} by {log['residual_rms_deg']:.2g}°, far more than "
                 f"its noise of {log['noise_rms_deg']:.2g}°. Suspect flex, a wrong joint zero or "

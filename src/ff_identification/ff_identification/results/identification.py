@@ -10,7 +10,8 @@ from ff_common.errors import FreefloatError
 from ff_common.result_folder import create_folder, write_result
 from ff_common.tables import write_table
 from ff_dynamics import Robot
-from ff_identification.results.robot_file import robot_file
+from ff_identification.results.misfit import Misfit, refusal
+from ff_identification.results.robot_file import model_files
 from ff_identification.results.summary import summary
 from ff_identification.results.truth import true_values
 
@@ -121,6 +122,9 @@ class Identification:
             `reflected_inertia` [kg m²], all at the joint.
         kinematics: Encoder zeros [°] and link lengths [m], if a marker on the tip was recorded.
         principal_moments: Of a body without an arm, with its wheels locked [kg m²], ascending.
+        misfits: Where the logs contradict the model, each with `log` (counted from 1), `start`
+            and `end` [s], and `cause`. Empty if the fit passed its last check.
+        refused: Whether it is refused for them. Its estimates are then neither shown nor saved.
     """
 
     method: str
@@ -137,8 +141,12 @@ class Identification:
     drives: dict[str, dict[str, Estimate]] = field(default_factory=dict)
     kinematics: list[Estimate] = field(default_factory=list)
     principal_moments: list[Estimate] = field(default_factory=list)
+    misfits: list[Misfit] = field(default_factory=list)
+    refused: bool = False
 
     def __repr__(self) -> str:
+        if self.refused:
+            return f"<Identification of {self.prior.name}: refused>"
         known = sum(estimate.identified for estimate in self.parameters)
         return (
             f"<Identification of {self.prior.name}: {known} of {len(self.parameters)} parameters "
@@ -147,6 +155,15 @@ class Identification:
 
     def __str__(self) -> str:
         return summary(self.as_json())
+
+    def raise_if_refused(self) -> None:
+        """End here if the fit is refused, as after saving what shows why.
+
+        Raises:
+            MisfitError: If it is.
+        """
+        if self.refused:
+            raise MisfitError(self)
 
     def compare_with(self, plant: Robot) -> None:
         """Give each estimate its `truth`, which summary, `result.json` and report then show.
@@ -182,23 +199,30 @@ class Identification:
         """The content of `result.json`.
 
         Returns:
-            Plain values by key, with each estimate as `Estimate.as_json` gives it.
+            Plain values by key, with each estimate as `Estimate.as_json` gives it. A refused
+            result has no estimates.
         """
+        shown = self
+        if self.refused:
+            shown = Identification(self.method, self.prior, self.prior, [])
         return {
             "robot": self.prior.name,
+            "refused": self.refused,
+            "misfits": [misfit._asdict() for misfit in self.misfits],
+            "wheels": list(self.prior.wheel_names),
             "method": self.method,
             "simulated": self.simulated,
             "scale_source": self.scale_source,
-            "parameters": [estimate.as_json() for estimate in self.parameters],
-            "mass_centre": [estimate.as_json() for estimate in self.mass_centre],
+            "parameters": [estimate.as_json() for estimate in shown.parameters],
+            "mass_centre": [estimate.as_json() for estimate in shown.mass_centre],
             "drives": {
                 joint: {key: estimate.as_json() for key, estimate in drive.items()}
-                for joint, drive in self.drives.items()
+                for joint, drive in shown.drives.items()
             },
-            "kinematics": [estimate.as_json() for estimate in self.kinematics],
-            "principal_moments": [estimate.as_json() for estimate in self.principal_moments],
+            "kinematics": [estimate.as_json() for estimate in shown.kinematics],
+            "principal_moments": [estimate.as_json() for estimate in shown.principal_moments],
             "logs": self.logs,
-            "validation": self.validation,
+            "validation": shown.validation,
             "warnings": self.warnings,
         }
 
@@ -206,7 +230,8 @@ class Identification:
         """Write the result's files, `result.json` last of all.
 
         The others are `robot.urdf` (the prior), `identified.urdf`, `residuals.csv`, and
-        `identified.yaml`, from which `load_robot` gives `robot` back, drives included.
+        `identified.yaml`, from which `load_robot` gives `robot` back, drives included. A refused
+        result leaves no `identified.*` in the folder.
 
         Args:
             folder: It is made if need be. Files of these names in it are replaced.
@@ -216,7 +241,25 @@ class Identification:
         """
         folder, content = Path(folder).expanduser(), self.as_json()
         create_folder(folder, self.prior)
-        (folder / "identified.urdf").write_text(self.robot.urdf, encoding="utf-8")
-        (folder / "identified.yaml").write_text(robot_file(self.robot, content), encoding="utf-8")
+        for name, text in model_files(self.robot, content).items():
+            if self.refused:
+                (folder / name).unlink(missing_ok=True)
+            else:
+                (folder / name).write_text(text, encoding="utf-8")
         write_table(folder / SERIES_FILE, self.series)
         write_result(folder, "identification", content)
+
+
+class MisfitError(FreefloatError):
+    """A fit failed its last check. The message says where the log goes wrong.
+
+    Attributes:
+        result: The refused result. Save it for its residuals and its report.
+    """
+
+    def __init__(self, result: Identification) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return refusal(self.result.as_json())

@@ -1,4 +1,4 @@
-"""`identified.yaml`: the robot file that goes with `identified.urdf`."""
+"""`identified.urdf`, and `identified.yaml`: the robot file that goes with it."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -11,6 +11,7 @@ from ff_common.files import FORMAT_VERSION
 from ff_dynamics import Robot
 from ff_dynamics.description.drive import read_drives
 from ff_dynamics.description.urdf import parse_urdf
+from ff_identification.results.misfit import ACCEPTED
 
 
 class _Dumper(yaml.SafeDumper):
@@ -22,7 +23,16 @@ _Dumper.add_representer(
 )
 
 
-def robot_file(robot: Robot, result: Mapping[str, Any]) -> str:
+def model_files(robot: Robot, result: Mapping[str, Any]) -> dict[str, str]:
+    """The text of each by its name, for `robot` and `result.json`'s content."""
+    urdf, settings = robot.urdf, _robot_file(robot, result)
+    if result["misfits"]:
+        urdf = urdf.replace("<robot", f"<!-- {ACCEPTED} -->\n<robot", 1)
+        settings = f"# {ACCEPTED}\n{settings}"
+    return {"identified.urdf": urdf, "identified.yaml": settings}
+
+
+def _robot_file(robot: Robot, result: Mapping[str, Any]) -> str:
     """The text for `robot`, with the latency and the intervals of `result.json`'s content."""
     sections = {name: dict(each) for name, each in robot.sections.items()}
     latencies = [log["latency"] for log in result["logs"] if log["latency"] is not None]

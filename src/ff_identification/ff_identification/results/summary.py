@@ -80,6 +80,8 @@ def _difference(entry: Entry, reference: float | None, decimals: int) -> str:
 def facts(result: Mapping[str, Any]) -> list[str]:
     """The sentences below the table."""
     lines = ["The data are simulated."] * result["simulated"] + _against_truth(result)
+    if result.get("refused"):
+        return [*lines, *map(_about_log, result["logs"])]
     lines.append(f"The scale comes from {result['scale_source']}.")
     resting: dict[str, list[str]] = {}
     for entry in result.get("kinematics", []):
@@ -145,9 +147,11 @@ def _rough(value: float) -> str:
 
 def summary(result: Mapping[str, Any]) -> str:
     """Prior, estimate and uncertainty of each parameter, then the facts and the warnings."""
+    warnings = [f"Warning: {text}" for text in result["warnings"]]
+    if result.get("refused"):
+        return "\n".join(["The fit is refused, and gives no model.", *facts(result), *warnings])
     groups = [group for group in entries_of(result).values() if group]
     lines = aligned(table([entry for group in groups for entry in group]), left=2).splitlines()
     for end in list(accumulate(map(len, groups)))[::-1]:
         lines.insert(1 + end, "")
-    warnings = (f"Warning: {text}" for text in result["warnings"])
     return "\n".join([*lines, *facts(result), *warnings])

@@ -16,6 +16,7 @@ from ff_identification.estimators.attitude.bumps import (
     cut_at_bumps,
     drop_outliers,
 )
+from ff_identification.estimators.attitude.last_check import misfits_of
 from ff_identification.estimators.attitude.mass_centre import locate_mass_centre
 from ff_identification.estimators.attitude.output_error import OutputError
 from ff_identification.estimators.attitude.play import fit_play, seat_links
@@ -84,9 +85,10 @@ class AttitudeFit:
             fit, gentler = cut_at_bumps(self.play.fit, LEFT_WITH_PLAY)
             bumps = sorted(bumps + gentler)
             self._measured_places = locate_mass_centre(fit)
-        self.attitudes = fit
+        self.attitudes, self._bumps = fit, bumps
         wild = count_unexplained(fit, outliers)
-        self._warnings += cautions.disturbance_notes(self._logs, wild, bumps)
+        pushes = [(bump.log, bump.time) for bump in bumps if bump.is_push]
+        self._warnings += cautions.disturbance_notes(self._logs, wild, pushes)
         self._settle()
 
     def use_drives(self, drives: Mapping[str, Drive]) -> None:
@@ -127,6 +129,7 @@ class AttitudeFit:
                 regressor, values[size:], deviations[size:]
             )
         result.validation = self._validate(validate_on)
+        result.misfits = misfits_of(fit, self._bumps, result.logs)
         return result
 
     def bare_result(self, log_deviations: Array | None) -> Identification:

@@ -1,6 +1,7 @@
 """Finds what the model cannot explain in a converged fit: wild poses, and bumps of the base."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -18,6 +19,15 @@ _WILD = 7.0  # standard deviations
 _LAG = 0.15  # s on either side of a bump over which the rate is compared, and which is cut out
 _SMALLEST_BUMP = 1e-3  # rad/s
 _MOST_BUMPS = 5
+_LEAST_PUSH = 1 / 3  # of the kink: with less change of the base's rate, the attitude has jumped
+
+
+class Bump(NamedTuple):
+    """A cut in log number `log` at `time` [s], and whether the momentum changes there."""
+
+    log: int
+    time: float
+    is_push: bool
 
 
 def drop_outliers(fit: OutputError) -> list[tuple[int, float]]:
@@ -45,13 +55,13 @@ def count_unexplained(fit: OutputError, outliers: list[tuple[int, float]]) -> in
     return int(np.sum(~rattled))
 
 
-def cut_at_bumps(fit: OutputError, left: float) -> tuple[OutputError, list[tuple[int, float]]]:
-    """The fit with a fresh momentum after each bump, and the bumps' logs and times [s].
+def cut_at_bumps(fit: OutputError, left: float) -> tuple[OutputError, list[Bump]]:
+    """The fit with a fresh momentum after each bump, and the bumps.
 
     A bump is a kink in the residual. A cut stays only if no more than the share `left` of the
     residual remains, which errors of the model do not achieve.
     """
-    bumps: list[tuple[int, float]] = []
+    bumps: list[Bump] = []
     for _ in range(_MOST_BUMPS):
         residuals = fit.trusted_residuals()
         kinks = [_kink(m.segment, r) for m, r in zip(fit.models, residuals, strict=True)]
@@ -73,7 +83,8 @@ def cut_at_bumps(fit: OutputError, left: float) -> tuple[OutputError, list[tuple
         if rms(after) > left * rms([residuals[index]]):
             break
         fit = trial
-        bumps.append((model.segment.log, time))
+        pushed = len(parts) < 2 or _rate_change(fit, *fit.models[index:][:2]) > _LEAST_PUSH * size
+        bumps.append(Bump(model.segment.log, time, pushed))
     return fit, sorted(bumps)
 
 
@@ -93,6 +104,14 @@ def part_of(fit: OutputError, model: AttitudeModel, segment: Segment) -> Attitud
 def rms(residuals: list[Array]) -> float:
     """The root mean square length of residuals of shape (N, r)."""
     return float(np.sqrt(np.mean(np.sum(np.concatenate(residuals) ** 2, axis=1))))
+
+
+def _rate_change(fit: OutputError, before: AttitudeModel, after: AttitudeModel) -> float:
+    """By how much the change of momentum between two segments changes the base's rate [rad/s]."""
+    drag = fit.of_logs[before.segment.log, 1] * before.segment.turned[-1]
+    change = np.split(after.own - before.own, 2)[1] + drag
+    locked = fit.regressor.momentum_terms(after.axes(fit.plays), fit.parameters)[0][0]
+    return float(np.linalg.norm(np.linalg.solve(locked, change)))
 
 
 def _kink(segment: Segment, residual: Array) -> tuple[float, float]:

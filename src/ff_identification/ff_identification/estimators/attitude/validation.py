@@ -13,8 +13,8 @@ HELD_OUT = 0.25
 """The share of each log's arm motion, at its end, that is held out."""
 
 
-def split(fit: OutputError) -> tuple[OutputError, OutputError] | None:
-    """The fit on the early part of each log, and on the rest; None if either is too short."""
+def split(fit: OutputError, share: float = HELD_OUT) -> tuple[OutputError, OutputError] | None:
+    """The fit on the early part of each log, and on its last `share`; None if too short."""
     arm = fit.regressor.robot.arm
     early: list[AttitudeModel] = []
     late: list[AttitudeModel] = []
@@ -25,7 +25,7 @@ def split(fit: OutputError) -> tuple[OutputError, OutputError] | None:
             np.abs(np.diff(m.segment.positions[::10, arm], axis=0)).sum(axis=1) for m in models
         ]
         moved = np.cumsum(np.concatenate(moves))
-        cut = times[np.searchsorted(moved, (1 - HELD_OUT) * moved[-1])]
+        cut = times[np.searchsorted(moved, (1 - share) * moved[-1])]
         for model in models:
             for kept, ends in ((early, (-np.inf, cut)), (late, (cut, np.inf))):
                 if (part := model.segment.between(*ends)).is_usable:

@@ -1,6 +1,5 @@
-"""Refuses a fit to the rates that would give a wrong number, and names the cause."""
+"""Refuses a first fit to the rates whose sign or scale cannot be right, and names the cause."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,24 +11,18 @@ from ff_identification.estimators.rates.noise_fit import white_noise
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.uncertainty import findings_of
 from ff_identification.estimators.screening import UnidentifiableError
-from ff_identification.logs import Log
 
 _WORST_MISFIT = 0.25  # of the rates' variation
 _WIDEST_SCALE = 0.15  # the standard deviation of the inertia, as a share of it
 _FARTHEST_PRIOR = 30.0  # Degrees for radians make 57.
 
 
-def check_result(fit: RateError, logs: Sequence[Log], scale_known: bool) -> None:
-    """Refuse a fit that does not explain the logs, or leaves their scale open. Name the cause."""
-    shares = misfits(fit)
-    worst, factor = int(np.argmax(shares)), _growth(fit)
-    weights = _inertia_weights(fit)
+def check_sign_and_scale(fit: RateError, scale_known: bool) -> None:
+    """Refuse a reversed wheel, and a scale that is open or absurd. The last check does the rest."""
+    factor, weights = _growth(fit), _inertia_weights(fit)
     spread = np.linalg.norm(weights @ findings_of(fit, 0.0).errors) / (weights @ fit.shared)
-    if shares[worst] > _WORST_MISFIT:
-        fault = (
-            f"No free-floating body moves like {logs[worst].name}: {100 * shares[worst]:.0f} % of "
-            "its rates' variation stay unexplained."
-        )
+    if missed_shares(fit).max() > _WORST_MISFIT:
+        fault = ""
     elif spread > _WIDEST_SCALE and not scale_known:
         fault = "The wheel has too little effect on the base to set the scale of the parameters."
     elif not 1 / _FARTHEST_PRIOR < factor < _FARTHEST_PRIOR:
@@ -44,13 +37,14 @@ def check_result(fit: RateError, logs: Sequence[Log], scale_known: bool) -> None
             f"The sign of {', '.join(reversed_)} is reversed against the base's rates. Correct "
             f"the URDF's axis, or add {fix}."
         )
-    raise UnidentifiableError(
-        f"{fault} Check the units (as in --map wx=wx:deg/s), that the gyro's axes are the base's, "
-        "and that all logs are of this one robot, moving freely."
-    )
+    if fault:
+        raise UnidentifiableError(
+            f"{fault} Check the units (as in --map wx=wx:deg/s), that the gyro's axes are the "
+            "base's, and that all logs are of this one robot, moving freely."
+        )
 
 
-def misfits(fit: RateError) -> Array:
+def missed_shares(fit: RateError) -> Array:
     """For each log, the residual beyond the noise, as a share of how much its rates vary."""
     sums = np.zeros((len(fit.own), 2))
     for stretch, found in zip(fit.stretches, fit.predictions(), strict=True):
@@ -76,7 +70,7 @@ def _growth(fit: RateError) -> float:
 
 def _reversed_wheels(fit: RateError) -> list[str]:
     """The wheel, or all wheels, with whose sign reversed a believable robot fits better."""
-    robot, least = fit.regressor.robot, min(_WORST_MISFIT, misfits(fit).max())
+    robot, least = fit.regressor.robot, min(_WORST_MISFIT, missed_shares(fit).max())
     names: list[str] = []
     for group in {tuple(robot.wheels), *((index,) for index in robot.wheels)}:
         signs = np.where(np.isin(np.arange(len(robot.joints)), group), -1, 1)
@@ -84,6 +78,6 @@ def _reversed_wheels(fit: RateError) -> list[str]:
         with suppress(IndefiniteError):
             trial.converge()
             believable = 1 / _FARTHEST_PRIOR < _growth(trial) < _FARTHEST_PRIOR
-            if believable and misfits(trial).max() < 0.9 * least:
-                names, least = [robot.joint_names[i] for i in group], misfits(trial).max()
+            if believable and missed_shares(trial).max() < 0.9 * least:
+                names, least = [robot.joint_names[i] for i in group], missed_shares(trial).max()
     return names

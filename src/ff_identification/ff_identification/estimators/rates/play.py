@@ -48,7 +48,10 @@ def with_play(ideal: RateError, links_for: Callable[[RateError], Robot]) -> Rate
     plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
     shown = plays @ np.linalg.solve(errors @ errors.T, plays) > chi2.isf(_CHANCE, len(plays))
     without, seated = (np.vstack([p.misses for p in f.predictions()]).std() for f in (ideal, fit))
-    return fit if geared or shown or without > _CLEARLY_WORSE * seated else ideal
+    if geared or shown or without > _CLEARLY_WORSE * seated:
+        return fit
+    settle(ideal)
+    return ideal
 
 
 def seat_links(fit: RateError, links: Robot) -> None:

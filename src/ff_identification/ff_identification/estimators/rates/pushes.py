@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,7 +22,22 @@ _PIECES = 8
 _MOST_CUTS = 2  # further rounds of looking for pushes
 
 
-def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
+class Push(NamedTuple):
+    """In log number `log`, from `start` to `end` [s]."""
+
+    log: int
+    start: float
+    end: float
+
+    def note(self, logs: Sequence[Log]) -> str:
+        """As a warning."""
+        return (
+            f"The base was pushed between {self.start:.2f} and {self.end:.2f} s of "
+            f"{logs[self.log].name}. That is left out, and the momentum fitted anew."
+        )
+
+
+def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[Push]:
     """Fit the free motion alone, and say what was left out.
 
     The first guess comes from short pieces, each weighed by its own misfit: a push spoils only one.
@@ -34,34 +50,31 @@ def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
     rough = fit.anew(pieces)
     rough.converge()
     fit.shared, fit.own = rough.shared, rough.own
-    notes = cut_at_pushes(fit, logs)
+    pushes = cut_at_pushes(fit, logs)
     for cuts in range(_MOST_CUTS, -1, -1):
         fit.converge()
-        settle(fit)
+        if not len(fit.regressor.robot.arm):  # With an arm, its play would pass for noise.
+            settle(fit)
         if not cuts or not (more := cut_at_pushes(fit, logs)):
             break
-        notes += more
-    return notes
+        pushes += more
+    return pushes
 
 
-def cut_at_pushes(fit: RateError, logs: Sequence[Log]) -> list[str]:
+def cut_at_pushes(fit: RateError, logs: Sequence[Log]) -> list[Push]:
     """Leave out where the momentum jumps, as at a throw, a catch or a bump. Says where."""
-    kept, notes = [], []
+    kept, pushes = [], []
     for stretch, found in zip(fit.stretches, fit.predictions(), strict=True):
         pushed = _pushed(found)
         for (part,) in find_objects(label(pushed)[0]):
-            start, end = stretch.middles[part][[0, -1]]
-            notes.append(
-                f"The base was pushed between {start:.2f} and {end:.2f} s of "
-                f"{logs[stretch.log].name}. That is left out, and the momentum fitted anew."
-            )
+            pushes.append(Push(stretch.log, *stretch.middles[part][[0, -1]].tolist()))
         parts = [part for (part,) in find_objects(label(~pushed)[0])]
         kept += [stretch.part(p.start, p.stop) for p in parts if p.stop - p.start >= FEWEST_BINS]
     if lost := set(range(len(logs))) - {stretch.log for stretch in kept}:
         raise UnidentifiableError(f"{logs[min(lost)].name} shows too little free motion.")
-    if notes:
+    if pushes:
         fit.stretches, fit.noises, fit.torque = kept, [], None
-    return notes
+    return pushes
 
 
 def _pushed(found: Prediction) -> Array:

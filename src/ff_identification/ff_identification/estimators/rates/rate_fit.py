@@ -9,7 +9,7 @@ import numpy as np
 from ff_dynamics import Robot
 from ff_identification.estimators.fit_settings import FitSettings
 from ff_identification.estimators.link_inertials import free_links, joined, links_alone
-from ff_identification.estimators.rates import plausibility, pushes, result_entries
+from ff_identification.estimators.rates import last_check, plausibility, pushes, result_entries
 from ff_identification.estimators.rates.drives import Drives, fitted_drives
 from ff_identification.estimators.rates.noise_fit import settle
 from ff_identification.estimators.rates.play import seat_links, with_play
@@ -46,8 +46,9 @@ def fit_rates(
     check_request(robot, settings)
     regressor = Regressor(payload.with_payload(robot) if settings.payload else robot)
     fit, warnings = prepared(regressor, logs, settings, progress)
-    warnings += pushes.converge_between_pushes(fit, logs)
-    plausibility.check_result(fit, logs, scale_known=settings.payload)
+    pushed = pushes.converge_between_pushes(fit, logs)
+    warnings += [push.note(logs) for push in pushed]
+    plausibility.check_sign_and_scale(fit, scale_known=settings.payload)
     drives = Drives({}, {}, np.zeros((len(regressor.prior), 0)), [], [])
     if len(robot.arm):
         fit = with_play(fit, lambda each: links_alone(_real_robot(each, settings)))
@@ -74,6 +75,7 @@ def fit_rates(
         scale_source=result_entries.scale_source(settings, any(fit.setup.gyros)),
         series=result_entries.series(fit),
         drives=drives.estimates,
+        misfits=last_check.misfits_of(fit, pushed),
     )
     if settings.payload:
         result.parameters = payload.payload_estimates(physical, evidence, errors)
@@ -88,7 +90,7 @@ def fit_rates(
         )
     warnings += drives.warnings
     warnings += cautions.spin_notes(robot, drives.unknown, drives.errors, result.parameters)
-    return replace(result, warnings=warnings + result_entries.doubts(fit, logs, result))
+    return replace(result, warnings=warnings + result_entries.doubts(logs, result))
 
 
 def _real_robot(fit: RateError, settings: FitSettings) -> PhysicalFit:

@@ -9,7 +9,6 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_identification.estimators.fit_settings import FitSettings
 from ff_identification.estimators.rates.noise_fit import white_noise
-from ff_identification.estimators.rates.plausibility import misfits
 from ff_identification.estimators.rates.rate_error import USUAL_BIAS, RateError
 from ff_identification.estimators.rates.rate_model import BIAS, DRAG, LAG
 from ff_identification.estimators.rates.stretches import STEPS
@@ -22,7 +21,6 @@ from ff_identification.results.identification import COVERAGE_FACTOR, Estimate, 
 
 _SERIES_ROWS = 20_000
 _VAGUE = 0.1  # of a moment: so wide an interval is itself a rough one
-_DOUBTFUL_MISFIT = 0.08  # of the rates' variation
 
 
 def principal_moments(
@@ -51,15 +49,9 @@ def scale_source(settings: FitSettings, by_gyro: bool) -> str:
     return ("the known robot" if settings.payload else source) + gyro
 
 
-def doubts(fit: RateError, logs: Sequence[Log], result: Identification) -> list[str]:
+def doubts(logs: Sequence[Log], result: Identification) -> list[str]:
     """Warnings that follow from the finished result."""
     notes = cautions.doubts(replace(result, logs=[], validation=None))
-    for log, share in zip(logs, misfits(fit), strict=True):
-        if share > _DOUBTFUL_MISFIT:
-            notes.append(
-                f"The model misses {100 * share:.0f} % of the rates' variation in {log.name}. "
-                "Suspect a loose part, a tether, the gyro's axes, or a log of another body."
-            )
     if any(each.half_width > _VAGUE * each.value for each in result.principal_moments):
         notes.append(
             f"A principal moment is not known to {100 * _VAGUE:g} %, and may lie outside its "

@@ -77,10 +77,13 @@ class Stretch:
         )
 
     def part(self, first: int, end: int) -> "Stretch":
-        """The bins from `first` up to `end`, of a stretch without play."""
+        """The bins from `first` up to `end`."""
         rows = slice(STEPS * first, STEPS * end + 1)
         opens = self.opens and first == 0
-        return replace(self, opens=opens, times=self.times[rows], positions=self.positions[rows])
+        part = replace(self, opens=opens, times=self.times[rows], positions=self.positions[rows])
+        if self.sides is None or self.adrift is None:
+            return part
+        return replace(part, sides=self.sides[rows], adrift=self.adrift[first:end])
 
 
 def has_gyro(log: Log) -> bool:

@@ -139,7 +139,7 @@ def test_what_rates_cannot_give_is_refused(logs):
         fit(PRIOR, [replace(logs[0], times=logs[0].times + 5)])
     with pytest.raises(FreefloatError, match="too little effect"):
         fit(PRIOR, [as_logged(throw(BODY, 0, kick=0.0), 0)])
-    with pytest.raises(FreefloatError, match="No free-floating body moves like throw 0"):
+    with pytest.raises(FreefloatError, match=r"throw 0 goes wrong .* No free-floating body"):
         fit(PRIOR, [*logs, as_logged(throw(random_body(0), 0), 0)])
 
 
