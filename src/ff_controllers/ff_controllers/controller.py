@@ -359,7 +359,7 @@ class Controller(Goals):
             loop.is_at_rest(self.time, state) or self.time > self._stop_deadline
         ):
             raise Fault("Stopped.")
-        return self.encoders.guarded(loop.torque(self.time, state), loop.torque_limit)
+        return self.encoders.guarded(loop.torque(self.time, state), state, loop)
 
     def _needs_mocap(self, settings: ControllerSettings) -> bool:
         needs_base = LAWS[settings.law].needs_base or settings.hold_attitude or settings.gravity > 0

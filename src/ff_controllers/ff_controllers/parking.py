@@ -1,16 +1,26 @@
 """Braking the base with its thrusters, and bringing it to a pose on the table."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ff_common.arrays import Array, as_vector
-from ff_common.errors import FreefloatError
+from ff_common.errors import Fault, FreefloatError
 from ff_common.settings import setting
+from ff_controllers.estimation.momentum import MomentumEstimator
+from ff_controllers.estimation.sensors import Sensors
 from ff_dynamics import Robot, State
+from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.description.thrusters import PAIRS, Thrusters
 from ff_dynamics.mechanics.rotations import about_z, yaw_of
+from ff_dynamics.motion.steady_clock import LONGEST_PAUSE
 
+logger = logging.getLogger(__name__)
+
+_MOCAP_TIMEOUT = 0.5  # s
+_STAY = 1.0  # s for which the base must be at its goal
 _CRUISE = np.array([0.05, 0.4])  # m/s and rad/s
 _APPROACH = 0.6  # 1/s: near the goal, speed per distance
 _RESPONSE = 1.8  # 1/s: acceleration per speed error
@@ -79,6 +89,76 @@ class Parking:
         )
         self._owed = np.where(sent == 0, duty, 0.0)
         return sent
+
+
+class ParkRun:
+    """From raw measurements to the valves' duty cycles, until the base has stayed at its goal.
+
+    Attributes:
+        sensors: Give it the poses, and any gyro's rates.
+        finished: Whether the base is parked.
+    """
+
+    def __init__(self, robot: Robot, settings: ParkSettings) -> None:
+        check_parking(robot, settings)
+        thrusters, self._time_limit = robot.settings("thrusters", Thrusters()), settings.time_limit
+        self._parking = Parking(thrusters, np.array(settings.pose))
+        self._cycle = 1 / thrusters.pwm_rate
+        estimator = MomentumEstimator(robot, robot.level, np.zeros(3), bandwidth=8.0)
+        self.sensors = Sensors(estimator, robot.settings("mocap", MocapSettings()))
+        self.has_begun = self.finished = False
+        self._began = self._next_cycle = self._away = self._told = 0.0
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether poses have come for long enough to begin."""
+        return self.sensors.estimator.settled
+
+    def begin(self) -> None:
+        """Steer from the next sample on."""
+        self._began = self._away = self._next_cycle = self.sensors.time
+        self.has_begun = self.sensors.poses.in_use = True
+
+    def add_joint_state(
+        self,
+        stamp: float,
+        names: Sequence[str],
+        positions: Sequence[float],
+        rates: Sequence[float] = (),
+        arrival: float | None = None,
+    ) -> Array | None:
+        """Take what `Controller.add_joint_state` takes. Returns duty cycles when a cycle is due.
+
+        Raises a `Fault` if a sensor cannot be believed, or the time is up.
+        """
+        sensors = self.sensors
+        if not (sample := sensors.joints.add(stamp, names, positions, rates, arrival)):
+            return None
+        state = sensors.update(sample)
+        if self.has_begun and sensors.gap > LONGEST_PAUSE:
+            raise Fault(f"joint_states are stale: none came for {sensors.gap:.2f} s.")
+        if not self.has_begun or sensors.time < self._next_cycle:
+            return None
+        self._next_cycle = max(self._next_cycle + self._cycle, sensors.time)
+        sensors.check_base(_MOCAP_TIMEOUT)
+        self._note_progress(sensors.time, state)
+        duty = self._parking.duty(state)
+        if duty.any():
+            sensors.expect_motion()
+        return duty
+
+    def _note_progress(self, now: float, state: State) -> None:
+        error, _ = self._parking.errors(state)
+        left = f"{1000 * np.hypot(*error[:2]):.1f} mm and {abs(np.degrees(error[2])):.2f}° off"
+        if now - self._began > self._time_limit:
+            raise Fault(f"Not parked after {now - self._began:.0f} s: {left}.")
+        spinning = (np.abs(state.rates[state.robot.wheels]) > 1).any()
+        if spinning or not self._parking.has_arrived(state):
+            self._away = now
+        self.finished = now - self._away > _STAY
+        if self.finished or now - self._told > 3:
+            self._told = now
+            logger.info(f"{'Parked' if self.finished else 'Parking'}: {left}.")
 
 
 def _heading(state: State) -> float:

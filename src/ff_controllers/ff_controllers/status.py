@@ -40,7 +40,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
         str(controller.pauses),
         str(controller.poses.dropped),
     )
-    values["mocap_lag"] = f"{controller.sensors.lag.estimate():.2f}"
+    if (lag := controller.sensors.lag.estimate()) is not None:
+        values["mocap_lag"] = f"{lag:.2f}"
     values["clock_steps"] = str(controller.joints.clock.steps)
     warnings += [f"Paused: {controller.paused}"] if controller.paused else []
     warnings += controller.sensors.warnings

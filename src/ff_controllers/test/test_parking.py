@@ -1,10 +1,15 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
-from ff_controllers.parking import Parking
+from ff_common.errors import Fault
+from ff_controllers.parking import Parking, ParkRun, ParkSettings
 from ff_dynamics import load_robot
 from ff_dynamics.description.thrusters import Thrusters
-from ff_dynamics.mechanics.rotations import yaw_of
+from ff_dynamics.mechanics.rotations import about_z, to_quaternion, yaw_of
+from ff_sim import Plant, SimSettings
+from ff_sim.table.sensors import Mocap
 from rig import Rig
 
 
@@ -29,3 +34,26 @@ def test_a_drifting_spinning_base_is_brought_to_its_pose(preset):
     assert np.linalg.norm(state.base_position[:2] - 0.1) < 0.006
     assert yaw_of(state.rotation_base_to_world) == pytest.approx(-1.0, abs=0.011)
     assert np.linalg.norm(state.mass_centre_velocity) < 0.002
+
+
+@pytest.mark.parametrize("lie", ["none", "repeated", "swapped"])
+def test_parking_ends_when_the_mocap_lies(lie):
+    robot = load_robot("cepheus")
+    exact = {"mocap_angle_noise": 0, "mocap_position_noise": 0, "start_pose": (0.1, 0, 0)}
+    plant = Plant(robot, SimSettings(**exact))
+    park, mocap, told = ParkRun(robot, ParkSettings()), Mocap(plant), None
+    with nullcontext() if lie == "none" else pytest.raises(Fault, match="mocap is stale"):
+        while plant.time < 1.7:
+            plant.step(np.zeros(3), 0.01)
+            for stamp, place, rotation in mocap.read():
+                lying = lie if plant.time > 0.7 else "none"
+                turned = about_z(2.6 * (lying == "swapped")) @ rotation
+                told = told if lying == "repeated" else np.append(place, to_quaternion(turned))
+                park.sensors.add_pose(stamp, told)
+            if park.is_ready and not park.has_begun:
+                park.begin()
+            duty = park.add_joint_state(plant.time, robot.joint_names, plant.state.positions)
+            if duty is not None:
+                plant.valves.command(duty)
+    assert plant.state.mass_centre_velocity[0] < -0.01
+    assert abs(plant.state.base_rate[2]) < 0.05

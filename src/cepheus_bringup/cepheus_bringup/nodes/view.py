@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -13,9 +12,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ff_common.arrays import Array
 from ff_dynamics import Configuration, State, Tip
-from ff_dynamics.description.mocap import MocapSettings, pose_numbers
+from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.mechanics.stick_figure import base_outline, bones
 from ff_ros import messages, parameters, topics
+from ff_ros.mocap import subscribe_to_mocap
 from ff_ros.running import StackNode, run
 
 try:
@@ -41,10 +41,12 @@ class ViewNode(StackNode):
         self._status: dict[str, str] = {}
         self._trail: deque[Array] = deque(maxlen=_TRAIL)
         self._markers = self.create_publisher(MarkerArray, topics.MARKERS, 1)
-        self._transforms = TFMessage and self.create_publisher(TFMessage, "/tf", 10)
-        kind, queue = messages.MOCAP_TYPES[self._mocap.message_type], topics.best_effort(2)
+        # Where the pose comes from /tf, this node's echo of it would pass for a measurement.
+        tells_tf = TFMessage and self._mocap.message_type != "TFMessage"
+        self._transforms = tells_tf and self.create_publisher(TFMessage, "/tf", 10)
+        queue = topics.best_effort(2)
         self.create_subscription(JointState, topics.JOINT_STATES, self._on_joint_state, queue)
-        self.create_subscription(kind, topics.MOCAP, self._on_mocap, queue)
+        subscribe_to_mocap(self, self._mocap, self._on_pose, depth=2, base=robot.base)
         self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
         self.every(_PERIOD, self._draw)
 
@@ -52,8 +54,8 @@ class ViewNode(StackNode):
         self._time = messages.seconds(message.header.stamp)
         self._positions.update(zip(message.name, message.position, strict=False))
 
-    def _on_mocap(self, message: Any) -> None:
-        self._pose = self._mocap.base_pose(pose_numbers(message)) or self._pose
+    def _on_pose(self, _: float, raw: Array) -> None:
+        self._pose = self._mocap.base_pose(raw) or self._pose
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         self._status = messages.status_values(message, "controller") or self._status

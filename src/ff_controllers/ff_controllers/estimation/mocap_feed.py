@@ -12,6 +12,7 @@ from ff_dynamics.description.mocap import MocapSettings
 
 _JUMP = np.array([0.005, 0.02])  # m and rad off the extrapolated pose
 _SURPRISE = np.array([1.0, 4.0])  # m/s and rad/s by which a bump may change the velocity
+_LIE = 2.0  # times that reach: a pose less far off may be a hard bump, or badly stamped
 _WILD_RUN = 5  # samples in a row after which a jump is believed, unless the poses are in use
 _NOISY = 0.8  # share of poses that reverse the last change: such a mocap never repeats itself
 _NOISE_MEMORY = 0.1  # per pose
@@ -39,13 +40,13 @@ class MocapFeed:
     """
 
     def __init__(self, settings: MocapSettings) -> None:
-        self._settings, self._clock = settings, OtherClock()
+        self._settings, self.clock = settings, OtherClock()
         self._last: BasePose | None = None
-        self._wild: list[BasePose] = []
+        self._lie: BasePose | None = None
         self._last_raw, self._last_change = np.zeros((2, 7))
         self._last_stamp = self._noisiness = 0.0
         self._velocity = np.zeros((2, 3))
-        self.dropped = self.jumps = 0
+        self.dropped = self.jumps = self._wild = 0
         self.doubt = ""
         self.in_use = self.is_repeating = False
 
@@ -57,7 +58,7 @@ class MocapFeed:
         While the base is `moving`, an unchanged pose is a repeat of an old frame. `shift` [s] is
         the steady time less the joints' stamps.
         """
-        time, pose = self._clock.placed(stamp, now), self._settings.base_pose(raw)
+        time, pose = self.clock.placed(stamp, now), self._settings.base_pose(raw)
         frozen = self._is_frozen(raw, moving or 0 < stamp == self._last_stamp)
         self._last_stamp = stamp
         if pose is None:
@@ -88,15 +89,18 @@ class MocapFeed:
         step, surprise = pose.time - last.time, self._surprise(last, pose)
         sizes = np.linalg.norm(surprise, axis=1)
         from_lie = math.inf
-        if self._wild:
-            from_lie = (np.linalg.norm(self._surprise(self._wild[-1], pose), axis=1) / _JUMP).max()
+        if self._lie:
+            from_lie = (np.linalg.norm(self._surprise(self._lie, pose), axis=1) / _JUMP).max()
         if self._last and step < 1e-4:
             self.doubt = "Its stamps do not advance."
             return False
-        if (sizes <= _JUMP + _SURPRISE * step).all() and (sizes / _JUMP).max() <= max(from_lie, 1):
+        reach = _JUMP + _SURPRISE * step
+        if (sizes <= reach).all() and (sizes / _JUMP).max() <= max(from_lie, 1):
             self._velocity += surprise / max(step, 0.05)
-        elif self.in_use or len(self._wild) < _WILD_RUN:
-            self._wild = [*self._wild[-_WILD_RUN:], pose]
+        elif self.in_use or self._wild < _WILD_RUN:
+            self._wild += 1
+            if self._lie or (sizes > _LIE * reach).any():
+                self._lie = pose
             self.doubt = (
                 f"It jumped by {sizes[0]:.3f} m and {sizes[1]:.2f} rad, which the robot cannot: "
                 "markers may be swapped."
@@ -105,7 +109,7 @@ class MocapFeed:
         else:
             self.jumps += 1
             self._velocity[:] = 0.0
-        self._last, self._wild = pose, []
+        self._last, self._lie, self._wild = pose, None, 0
         return True
 
     def _surprise(self, last: BasePose, pose: BasePose) -> Array:

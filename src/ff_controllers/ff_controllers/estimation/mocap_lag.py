@@ -29,7 +29,8 @@ class MocapLag:
         self._state: State | None = None
         self._pose: BasePose | None = None
         self._reaction, self._turn = np.zeros((2, 3))
-        self._lag, self._due = 0.0, -np.inf
+        self._lag: float | None = None
+        self._due = -np.inf
 
     def add_state(self, time: float, state: State) -> None:
         """Take the joints at a steady `time` [s]."""
@@ -48,8 +49,8 @@ class MocapLag:
         self._turn += pin.log3(last.rotation.T @ pose.rotation)
         self._measured.append((pose.time, *self._turn))
 
-    def estimate(self) -> float:
-        """The lag [s] that the motion last showed, or 0. It is worked out once a second at most."""
+    def estimate(self) -> float | None:
+        """The lag [s] that the motion last showed, if it has. It is worked out once a second."""
         if len(self._measured) < _KEPT // 2 or self._measured[-1][0] < self._due:
             return self._lag
         self._due = self._measured[-1][0] + 1.0

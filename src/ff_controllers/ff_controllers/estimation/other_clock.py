@@ -19,6 +19,11 @@ class OtherClock:
         self._now: float | None = None
         self._offset = 0.0
 
+    @property
+    def age(self) -> float:
+        """How old messages usually are when they come [s], by their stamps as they are placed."""
+        return median(self._ages) - self._offset if self._ages else 0.0
+
     def placed(self, stamp: float, now: float) -> float | None:
         """`stamp` [s] on the clock whose newest stamp is `now`; None if it fits nowhere near."""
         if not stamp:

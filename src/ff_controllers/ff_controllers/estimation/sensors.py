@@ -22,7 +22,7 @@ _SHOWS = 0.003  # rad of turn within a second, which any mocap shows
 _HIDDEN = 0.05  # s without a pose, after which a gyro carries the attitude
 _LONGEST_CARRY = 3.0  # s: nothing carries the position
 _OFF_THE_GYRO = 0.1  # rad
-_NOTABLE_LAG = 0.025  # s
+_NOTABLE_LAG, _NOTABLE_AGE = 0.025, 0.04  # s
 
 
 class Sensors:
@@ -58,7 +58,13 @@ class Sensors:
                 f"The velocities of {', '.join(names)} in joint_states contradict the positions, "
                 "whose differences are used instead."
             )
-        if abs(lag := self.lag.estimate()) > _NOTABLE_LAG:
+        lag, age = self.lag.estimate(), self.poses.clock.age + self._latency
+        if lag is None and abs(age) > _NOTABLE_AGE:
+            found.append(
+                f"mocap is stamped {1000 * abs(age):.0f} ms {'before' if age > 0 else 'after'} it "
+                "comes: its clock may be off. A brisk move of the arm will tell."
+            )
+        elif lag and abs(lag) > _NOTABLE_LAG:
             way = "late" if lag > 0 else "early"
             found.append(
                 f"mocap is stamped about {1000 * abs(lag):.0f} ms {way}: "

@@ -9,20 +9,21 @@ from ff_common.arrays import Array
 from ff_common.errors import Fault
 from ff_controllers.torque_loop import TorqueLoop
 from ff_dynamics import Robot, State
+from ff_dynamics.motion.torque_gate import gated
 
 _TRAVEL, _LEAST_TRAVEL = 0.1, 0.005  # rad that a joint may go unseen in one try
 _RATE_SHARE, _FASTEST = 0.25, 10.0  # of its rate limit, and rad/s, likewise
 _BRAKING = 20.0  # 1/s
-_RETRY = 0.2  # s between tries
+_RETRY, _TRY_TIME = 0.2, 0.05  # s between tries, and the least in which one gathers speed
+_BREAKAWAY = 3.0  # times the described friction, which a try may use besides
 _PATIENCE = 3.0  # frozen timeouts for which an arm joint may be blocked; a wheel gets one
-_MODEL_ERROR = 0.3  # share of its last rate that braking may leave
+_MODEL_ERROR = 0.5  # share of its last rate that braking may leave
 _LOAD_MEMORY = 0.05  # s
 _LOAD_CHANGE = 5.0  # rad/s²: the jolt with which a count stops is no load
 _LOAD_MARGIN = 1.5
 _REPEAT = 0.012  # s for which a driver may repeat a reading
 _HALTED = 0.1  # rad/s
 _BEHIND, _BEHIND_UNDESCRIBED = 0.01, 0.1  # rad; the second where friction may be left out
-_WHEEL_BEHIND = 1.0  # rad/s
 
 
 @dataclass
@@ -36,6 +37,10 @@ class _Unseen:
     silent_for: float = 0.0
     withheld_at: float | None = None
     behind_since: float | None = None
+
+    @property
+    def is_doubted(self) -> bool:
+        return self.withheld_at is not None or self.behind_since is not None
 
 
 class EncoderCheck:
@@ -114,14 +119,28 @@ class EncoderCheck:
         )
         return freed
 
-    def guarded(self, torque: Array, limit: Array) -> Array:
-        """`torque` [N m], but for the joints from which it is withheld. It is taken as sent."""
-        self._sent = torque = torque.copy()
-        for index, unseen in self._unseen.items():
-            if unseen.withheld_at is not None:
-                braking = _BRAKING * self._inertia[index] * unseen.rate * (index in self._robot.arm)
-                torque[index] = np.clip(self._holding[index] - braking, -limit[index], limit[index])
+    def guarded(self, torque: Array, state: State, loop: TorqueLoop) -> Array:
+        """`torque` [N m], but for the joints that are in doubt. It is taken as sent.
+
+        Only their accelerations are changed, so that their neighbours get what the law meant.
+        """
+        if doubted := {index: each for index, each in self._unseen.items() if each.is_doubted}:
+            inertia, steady = state.configuration.inertia, self._holding + self._load
+            steady[list(doubted)] = self._holding[list(doubted)]
+            wanted = np.linalg.solve(inertia, torque - steady)
+            for index, unseen in doubted.items():
+                if unseen.withheld_at is None:
+                    grip = _BREAKAWAY * self._robot.drives[index].coulomb_friction
+                    most = grip / self._inertia[index] + self._fastest(index, loop) / _TRY_TIME
+                    wanted[index] = np.clip(wanted[index], -most, most)
+                else:
+                    wanted[index] = -_BRAKING * unseen.rate * (index in self._robot.arm)
+            torque = gated(steady + inertia.dot(wanted), loop.torque_limit, self._robot.arm)
+        self._sent = torque
         return torque
+
+    def _fastest(self, index: int, loop: TorqueLoop) -> float:
+        return float(min(_RATE_SHARE * loop.rate_limit[index], _FASTEST))
 
     def _advance(self, index: int, unseen: _Unseen, push: float, step: float) -> None:
         rate = unseen.rate + push
@@ -139,7 +158,7 @@ class EncoderCheck:
     def _is_spent(self, index: int, unseen: _Unseen, state: State, loop: TorqueLoop) -> bool:
         if unseen.silent_for < _REPEAT:
             return False
-        if abs(unseen.rate) > min(_RATE_SHARE * loop.rate_limit[index], _FASTEST):
+        if abs(unseen.rate) > self._fastest(index, loop):
             return True
         ahead = unseen.travel + unseen.rate / _BRAKING
         room = max(self._room(index, state, ahead) / 2, _LEAST_TRAVEL)
@@ -172,8 +191,7 @@ class EncoderCheck:
     ) -> bool:
         robot = self._robot
         if index in robot.wheels:
-            goal = robot.with_wheels(np.zeros(len(robot.arm)), loop.wheels.goal)[index]
-            return bool(max(abs(goal), abs(unseen.last_rate)) > _WHEEL_BEHIND)
+            return unseen.withheld_at is not None
         error = robot.with_wheels(loop.law.joint_demand(state, loop.reference(time))[0])[index]
         least = _BEHIND if robot.drives[index].coulomb_friction else _BEHIND_UNDESCRIBED
         return bool(abs(error) > least or abs(unseen.last_rate) > _HALTED)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ff_common.arrays import Array, as_vector
 from ff_common.settings import setting
+from ff_dynamics.description.pose_messages import sightings
 from ff_dynamics.mechanics.rotations import from_quaternion
 
 _UP_TO_Z = {
@@ -15,6 +16,15 @@ _UP_TO_Z = {
     "y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
     "z": np.eye(3),
 }
+PACKAGES = {
+    "PoseStamped": "geometry_msgs",
+    "TransformStamped": "geometry_msgs",
+    "PoseWithCovarianceStamped": "geometry_msgs",
+    "Odometry": "nav_msgs",
+    "TFMessage": "tf2_msgs",
+    "RigidBodies": "mocap4r2_msgs",
+}
+"""The types of message that may carry the base's pose, and their packages."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +32,7 @@ class MocapSettings:
     """How a lab's motion capture reports the base. Live nodes and log readers share these."""
 
     message_type: str = setting(
-        "PoseStamped", "Type of the mocap topic", choices=("PoseStamped", "TransformStamped")
+        "PoseStamped", "Type of the mocap topic; TFMessage reads /tf", choices=tuple(PACKAGES)
     )
     scale: float = setting(1.0, "Metres per unit of position: 0.001 for millimetres", 1e-9, 1e3)
     up_axis: str = setting("z", "The source's vertical axis", choices=tuple(_UP_TO_Z))
@@ -31,6 +41,7 @@ class MocapSettings:
         "The marker frame, once z is up, in the base link: x, y, z [m], qx, qy, qz, qw",
     )
     latency: float = setting(0.0, "How late poses are stamped [s]; a fit reports it", -1, 1)
+    frame: str = setting("", "The tracked frame or rigid body, if it is not named as the base link")
     world_frames: str = setting("", "Further frame names that mean the world, separated by spaces")
 
     def __post_init__(self) -> None:
@@ -58,7 +69,4 @@ def is_visible(raw: Array) -> Array:
 
 def pose_numbers(message: Any) -> Array:
     """x, y, z, qx, qy, qz, qw of a live or recorded pose or transform, stamped or not."""
-    inner = getattr(message, "pose", None) or getattr(message, "transform", message)
-    point = getattr(inner, "position", None) or inner.translation
-    turn = getattr(inner, "orientation", None) or inner.rotation
-    return np.array([point.x, point.y, point.z, turn.x, turn.y, turn.z, turn.w])
+    return sightings(message)[0].pose
