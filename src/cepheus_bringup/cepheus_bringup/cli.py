@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 COMMANDS = {
     "check": "Test the wiring of a connected robot and its mocap, with small moves",
     "identify": "Run the identification experiment, record it and fit it",
+    "inspect": "Show what recordings hold, and how a fit would read them",
     "fit": "Identify a robot from recordings",
     "excite": "Design an exciting trajectory",
     "control": "Run a controller until it is stopped",

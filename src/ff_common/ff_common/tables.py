@@ -6,6 +6,7 @@ import math
 import re
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -28,12 +29,48 @@ def read_table(path: Path) -> dict[str, Array]:
     Title lines above the header, comment lines, blank lines and a repeated header are skipped.
     """
     # Only numbers and names matter, so a stray byte of some code page does no harm.
-    text = read_text(path, MAX_BYTES)
-    try:
-        delimiter, start, header = _find_header(path, list(itertools.islice(_lines(text), _HEAD)))
-        return _Reader(path, header).read(text, delimiter, start)
-    except csv.Error as error:
-        raise FileError(path, f"is not a CSV file: {error}.") from None
+    return Sheet(path, read_text(path, MAX_BYTES)).table()
+
+
+class Sheet:
+    """The text of a CSV file from the character `start` on, for a header of any shape.
+
+    Attributes:
+        head: The cells of its first rows that are not blank.
+    """
+
+    def __init__(self, path: Path, text: str, start: int = 0) -> None:
+        self.path, self._text = path, text
+        lines = list(itertools.islice(_lines(text[start:]), _HEAD))
+        counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+        self._delimiter = next(m for m in counts if counts[m] >= 0.7 * max(counts.values()))
+        with self._as_csv():
+            rows = [next(csv.reader([line], delimiter=self._delimiter), []) for line in lines]
+        self._rows = [[_tidy(cell) for cell in row] for row in rows]
+        self._skipped = text.count("\n", 0, start)
+        self.head = list(filter(any, self._rows))
+
+    def table(self) -> dict[str, Array]:
+        """As `read_table` gives it."""
+        header, start = _find_header(self.path, self._rows)
+        return self.columns(header, self._skipped + start)
+
+    def line_of(self, row: int) -> int:
+        """The index of the line after that many rows of `head`."""
+        filled = [index for index, cells in enumerate(self._rows) if any(cells)]
+        return self._skipped + filled[row - 1] + 1
+
+    def columns(self, names: list[str], line: int) -> dict[str, Array]:
+        """From the line with this index on, by these names. Columns named "" are left out."""
+        with self._as_csv():
+            return _Reader(self.path, names).read(self._text, self._delimiter, line)
+
+    @contextmanager
+    def _as_csv(self) -> Iterator[None]:
+        try:
+            yield
+        except csv.Error as error:
+            raise FileError(self.path, f"is not a CSV file: {error}.") from None
 
 
 def write_table(path: Path, columns: Mapping[str, Array]) -> None:
@@ -65,17 +102,14 @@ def _tidy(cell: str) -> str:
     return cell.strip().strip("\ufeff\u200b").removeprefix("'").strip()
 
 
-def _find_header(path: Path, lines: list[str]) -> tuple[str, int, list[str]]:
-    """The delimiter, the index of the first line of data, and the names above it."""
-    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
-    delimiter = next(mark for mark in counts if counts[mark] >= 0.7 * max(counts.values()))
+def _find_header(path: Path, rows: list[list[str]]) -> tuple[list[str], int]:
+    """The names, and the index of the first row of data below them."""
     header: list[str] = []
-    for index, line in enumerate(lines):
-        cells = [_tidy(cell) for cell in next(csv.reader([line], delimiter=delimiter), [])]
+    for index, cells in enumerate(rows):
         filled = [cell for cell in cells if cell.lower() not in _EMPTY]
         numeric = sum(bool(re.fullmatch(r"[-+−]?[\d.,\s]+(e[-+]?\d+)?", c, re.I)) for c in filled)
         if header and len(filled) > 1 and 2 * numeric > len(filled):
-            return delimiter, index, header
+            return header, index
         if len(filled) > 1 and not numeric:
             if header and all(re.fullmatch(_UNIT, c) for c in filled):
                 units = itertools.chain(cells, itertools.repeat(""))

@@ -3,25 +3,17 @@
 from argparse import ArgumentParser, Namespace
 
 from cepheus_bringup.commands.flags import Common, add_flags, chosen
+from cepheus_bringup.commands.log_flags import add_log_flags, robot_for
 from ff_common.result_folder import choose_folder
-from ff_dynamics import load_robot
-from ff_identification import FitSettings, fit, read_log
+from ff_identification import FitSettings, fit
+from ff_identification.logs.reading import read_logs
 from ff_identification.results.summary import summary
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """The logs, how to read them, and how to fit."""
-    parser.add_argument("logs", nargs="+", metavar="LOG", help="A ROS 2 bag, ROS 1 bag or CSV file")
-    add_flags(parser, Common, FitSettings)
-    parser.add_argument(
-        "--map",
-        action="append",
-        default=[],
-        metavar="NAME=SOURCE",
-        help="Take a joint, torque_JOINT, time, x, y, yaw, wx, wy, wz, tip_x, or the topic of "
-        "pose, gyro, tip or joint_states from this source, as in elbow=-q2:deg or "
-        "wheel=speed:rad/s; or a YAML file of such entries. Repeat it as needed",
-    )
+    add_log_flags(parser)
+    add_flags(parser, FitSettings)
     parser.add_argument(
         "--validate", action="append", default=[], metavar="LOG", help="Validate on this other log"
     )
@@ -31,11 +23,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Fit, save and print."""
     common, settings = chosen(Common(), vars(arguments)), chosen(FitSettings(), vars(arguments))
-    robot = load_robot(common.robot)
+    robot = robot_for(arguments, arguments.logs)[0]
     out = choose_folder(common.out, "fit", robot)
     logs, unseen = (
-        [read_log(path, robot, arguments.map) for path in paths]
-        for paths in (arguments.logs, arguments.validate)
+        read_logs(paths, robot, arguments.map) for paths in (arguments.logs, arguments.validate)
     )
     result = fit(robot, logs, settings, unseen)
     result.save(out)

@@ -29,7 +29,7 @@ class Edge(NamedTuple):
 
 
 def sightings(message: Any) -> list[Sighting]:
-    """Of a pose or transform of any wrapping, an Odometry, a TFMessage or mocap4r2's RigidBodies."""
+    """Of a pose or transform in any wrapping, an Odometry, a TFMessage or RigidBodies."""
     if hasattr(message, "transforms"):
         return [each for transform in message.transforms for each in sightings(transform)]
     header = getattr(message, "header", None)

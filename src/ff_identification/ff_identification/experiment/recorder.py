@@ -9,6 +9,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from ff_common.errors import FreefloatError
 from ff_dynamics import Robot
 from ff_identification import FitSettings, fit, read_log
+from ff_identification.logs import carried_robot
 from ff_identification.logs.bags import typestore
 from ff_identification.results.identification import Identification
 
@@ -19,10 +20,14 @@ COMPLETE = "experiment.json"
 
 
 class Recorder:
-    """A bag that is created with its first message, so a run without data leaves none behind."""
+    """A bag that is created with its first message, so a run without data leaves none behind.
 
-    def __init__(self, folder: Path) -> None:
+    Given a `robot`, the bag carries it, so that it can be fitted wherever it is copied to.
+    """
+
+    def __init__(self, folder: Path, robot: Robot | None = None) -> None:
         self.folder = folder
+        self._robot = robot and carried_robot.robot_message(robot)
         self._writer: Writer | None = None
         self._connections: dict[str, Connection] = {}
         self._closed = False
@@ -34,6 +39,8 @@ class Recorder:
         if self._writer is None:
             self._writer = Writer(self.folder, version=8, storage_plugin=StoragePlugin.MCAP)
             self._writer.open()
+            if self._robot:
+                self.write(carried_robot.TOPIC, carried_robot.KIND, nanoseconds, self._robot)
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(
                 topic, kind, typestore=typestore()

@@ -8,14 +8,19 @@ from scipy.spatial.transform import Rotation
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_dynamics import Robot
+from ff_dynamics.description.joint import Joint
 from ff_dynamics.description.mocap import MocapSettings, is_visible
-from ff_identification.logs import timing
+from ff_identification.logs import timing, wraps
+from ff_identification.logs.other_bodies import own_poses, spans
 
 _FEWEST_SAMPLES = 20
+_WILD_JOINT = 0.05  # rad or m, off its neighbours
 _NARROWEST_RANGE = 2.0  # rad/s, of any gyro: below it, a steady reading is no saturation
 
 
-def joints(robot: Robot, series: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+def joints(
+    robot: Robot, series: list[tuple[Array, Array]], warnings: list[str]
+) -> tuple[Array, Array]:
     """Each joint's (times, positions) as one table, at the times of the best sampled joint."""
     groups: dict[bytes, list[int]] = {}
     for index, (times, _) in enumerate(series):
@@ -29,10 +34,20 @@ def joints(robot: Robot, series: list[tuple[Array, Array]]) -> tuple[Array, Arra
         keep = timing.fresh(values)
         times, values = times[keep], values[keep]
         for column, index in enumerate(members):
-            if robot.joints[index].kind == "continuous":
-                values[:, column] = _unwrapped(times, values[:, column])
+            values[:, column] = _angles(robot.joints[index], times, values[:, column])
+        good = np.all([tame(column[:, None], _WILD_JOINT) for column in values.T], axis=0)
+        if not good.all():
+            warnings.append(f"{np.count_nonzero(~good)} wild joint samples were left out.")
+            times, values = times[good], values[good]
         times, rows = timing.retimed(times, values)
         tables.append((members, times, values[rows]))
+        for column, joint in enumerate(robot.joints[index] for index in members):
+            middle = np.median(values[:, column])
+            if not joint.lower - 0.1 < middle < joint.upper + 0.1:
+                warnings.append(
+                    f"'{joint.name}' is mostly beyond its limits, at about {middle:.3g}. Check its "
+                    "zero and its unit."
+                )
     grid = max((times for _, times, _ in tables), key=len)
     for _, times, _ in tables:
         following = np.clip(np.searchsorted(times, grid), 1, len(times) - 1)
@@ -47,9 +62,9 @@ def joints(robot: Robot, series: list[tuple[Array, Array]]) -> tuple[Array, Arra
 
 
 def poses(
-    times: Array, raw: Array, mocap: MocapSettings, robot: Robot
-) -> tuple[Array, Array, Array, int]:
-    """Times, places and rotations of the base, and how many samples were wild."""
+    times: Array, raw: Array, mocap: MocapSettings, robot: Robot, warnings: list[str]
+) -> tuple[Array, Array, Array]:
+    """Times, places and rotations of the base."""
     times, raw = times[is_visible(raw)], raw[is_visible(raw)]
     if len(times) < _FEWEST_SAMPLES:
         raise FreefloatError(f"has only {len(times)} poses in which the base is visible.")
@@ -58,8 +73,17 @@ def poses(
     times, places, rotations = times[keep], places[keep], rotations[keep]
     if len(times) < _FEWEST_SAMPLES:
         raise FreefloatError("shows a base that never moves: the pose is frozen.")
-    tame = _tame(rotations.reshape(-1, 9), 0.01) & _tame(places, 0.002)
-    times, places, rotations = times[tame], places[tame], rotations[tame]
+    good = tame(rotations.reshape(-1, 9), 0.01) & tame(places, 0.002)
+    if not good.all():
+        warnings.append(f"{np.count_nonzero(~good)} wild poses were left out.")
+    times, places, rotations = times[good], places[good], rotations[good]
+    if not (own := own_poses(times, places, rotations)).all():
+        warnings.append(
+            f"The pose jumps away, as to another body, from {spans(times, ~own)}. That is left out."
+        )
+    times, places, rotations = times[own], places[own], rotations[own]
+    if len(times) < _FEWEST_SAMPLES:
+        raise FreefloatError("has a pose that jumps about throughout. Check mocap.scale.")
     up = (rotations @ robot.level[2])[:, 2]
     if robot.planar and np.median(up) < 0.9:
         raise FreefloatError(
@@ -68,7 +92,7 @@ def poses(
         )
     steps = Rotation.from_matrix(rotations[1:] @ rotations[:-1].swapaxes(1, 2)).as_rotvec()
     times, rows = timing.retimed(times, np.vstack([np.zeros(3), np.cumsum(steps, axis=0)]))
-    return times, places[rows], rotations[rows], int((~tame).sum())
+    return times, places[rows], rotations[rows]
 
 
 def gyro(times: Array, rates: Array, robot: Robot) -> tuple[Array, Array, int]:
@@ -80,7 +104,7 @@ def gyro(times: Array, rates: Array, robot: Robot) -> tuple[Array, Array, int]:
     if not np.ptp(rates @ robot.turning_axes, axis=0).all():
         raise FreefloatError("has a gyro that is frozen on an axis about which the base turns.")
     noise, size = np.median(np.abs(np.diff(rates, axis=0)), axis=0).max(), np.std(rates, axis=0)
-    good = _tame(rates, 10 * noise + 0.1 * size.max())
+    good = tame(rates, 10 * noise + 0.1 * size.max())
     extreme = np.abs(rates) >= np.maximum(np.abs(rates[good]).max(axis=0), _NARROWEST_RANGE)
     good &= ~binary_opening(extreme, np.ones((5, 1))).any(axis=1)
     if good.sum() < _FEWEST_SAMPLES:
@@ -105,10 +129,11 @@ def marker(times: Array, raw: Array, mocap: MocapSettings) -> tuple[Array, Array
     turns = Rotation.from_quat(raw[:, 3:]) if oriented else Rotation.identity(len(raw))
     upright = MocapSettings(scale=mocap.scale, up_axis=mocap.up_axis)
     places, rotations = upright.to_base(raw[:, :3], turns.as_matrix())
-    keep = timing.fresh(raw, longest=np.inf) & _tame(places, 0.002)
-    keep &= _tame(rotations.reshape(-1, 9), 0.02)
+    keep = timing.fresh(raw, longest=np.inf) & tame(places, 0.002)
+    keep &= tame(rotations.reshape(-1, 9), 0.02)
     if keep.sum() < _FEWEST_SAMPLES:
         raise FreefloatError("is frozen")
+    keep[keep] = own_poses(times[keep], places[keep], rotations[keep])
     return times[keep], places[keep], rotations[keep] if oriented else None
 
 
@@ -118,17 +143,21 @@ def quaternions_of(robot: Robot, yaws: Array) -> Array:
     return (headings * Rotation.from_matrix(robot.level)).as_quat()
 
 
-def _unwrapped(times: Array, angles: Array) -> Array:
-    """Whole turns restored, where a driver wraps. The local rate carries them across gaps."""
-    if np.ptp(angles) > 2 * np.pi + 0.01:
+def _angles(joint: Joint, times: Array, angles: Array) -> Array:
+    """Without the wraps that fell into gaps, and in the turn in which the joint's limits lie."""
+    if joint.kind == "prismatic":
         return angles
-    steps, moves = np.diff(times), np.diff(np.unwrap(angles))
-    expected = median_filter(moves / steps, 15, mode="nearest") * steps
-    moves -= 2 * np.pi * np.rint((moves - expected) / (2 * np.pi))
-    return angles[0] + np.append(0.0, np.cumsum(moves))
+    if np.ptp(angles) <= wraps.TURN + 0.01:
+        endless = joint.kind == "continuous"
+        angles = wraps.unwrapped(times, angles, wraps.TURN) if endless else np.unwrap(angles)
+    middle = np.median(angles)
+    nearest = np.clip(middle, joint.lower, joint.upper)
+    turns = np.ceil(abs(middle - nearest) / wraps.TURN) * np.sign(middle - nearest)
+    inside = joint.lower <= middle - wraps.TURN * turns <= joint.upper
+    return angles - wraps.TURN * turns * inside
 
 
-def _tame(values: Array, floor: float) -> Array:
+def tame(values: Array, floor: float) -> Array:
     """Which rows lie near the median of their neighbours, given how fast those move."""
     middle = np.column_stack([median_filter(column, 9, mode="mirror") for column in values.T])
     step = median_filter(np.abs(np.diff(middle, axis=0, prepend=middle[:1])).max(axis=1), 31)

@@ -55,6 +55,8 @@ class Log:
         tip: A marker on the tip, as (times, places, rotations) in the world; or None.
         gyro: (times [s], rates [rad/s] in the base frame, shape (G, 3)). A fit uses it only where
             there are no poses.
+        own_clock: Whether the poses' times were shifted to match the joints'. What a fit finds as
+            their latency is then only the offset that is left, and not the mocap's own.
 
     Raises:
         FreefloatError: An array has the wrong shape, or times do not increase.
@@ -70,6 +72,7 @@ class Log:
     torques: Array | None = None
     tip: Track | None = None
     gyro: Gyro | None = None
+    own_clock: bool = False
 
     def __post_init__(self) -> None:
         times, pose_times = _times("times", self.times), _times("pose_times", self.pose_times)

@@ -36,6 +36,10 @@ class Term(NamedTuple):
     factor: float = 1.0
     unit: str = ""
 
+    def __str__(self) -> str:
+        factor = {1.0: "", -1.0: "-"}.get(self.factor, f"{self.factor:g}*")
+        return f"{factor}{self.source}{':' * bool(self.unit)}{self.unit}"
+
 
 def parse_map(entries: Iterable[str], robot: Robot) -> dict[str, list[Term]]:
     """Entries are `NAME=[-][FACTOR*]SOURCE[:UNIT]`, sums of such terms, or YAML files of them."""
@@ -52,7 +56,13 @@ def parse_map(entries: Iterable[str], robot: Robot) -> dict[str, list[Term]]:
     for name in pairs:
         if name not in targets:
             raise UnknownNameError("signal to map named", name, targets)
-    return {name: _terms(name, expression) for name, expression in pairs.items()}
+    mapped = {name: _terms(name, expression) for name, expression in pairs.items()}
+    for name in set(mapped) & {"joint_states", "pose", "gyro", "tip"}:
+        if mapped[name] != [Term(mapped[name][0].source)]:
+            raise FreefloatError(f"--map {name}= takes a name only, without sign, factor or unit.")
+    if any(term.unit not in ("", "s", "sec", "ms", "us", "ns") for term in mapped.get("time", ())):
+        raise FreefloatError("--map time= takes the units s, ms, us and ns.")
+    return mapped
 
 
 def _terms(name: str, expression: str) -> list[Term]:
@@ -74,7 +84,7 @@ def _terms(name: str, expression: str) -> list[Term]:
 def resolve(source: str, names: Iterable[str], topic: str = "") -> str:
     """The signal that a mapping means: by its full name, or else as a joint's name."""
     names = list(names)
-    for spelling in (source, f"/{source}"):
+    for spelling in (source, f"/{source}", source.replace(".", "/")):
         if spelling in names:
             return spelling
     found = _one(source, _matching(_joint_pattern(source), names), topic)
@@ -136,7 +146,7 @@ def find_tip_scalars(names: Iterable[str], topic: str) -> Mapping[str, str]:
 def is_tip(name: str, topic: str) -> bool:
     """Whether a topic or a column belongs to the tip's marker, which `topic` may name."""
     path = f"/{name.strip('/')}/"
-    return f"/{TIP_TOPIC}/" in path or (bool(topic) and path.startswith(f"/{topic.strip('/')}/"))
+    return f"/{TIP_TOPIC}/" in path or (bool(topic) and f"/{topic.strip('/')}/" in path)
 
 
 def beside(source: str, ending: str, names: Iterable[str]) -> str | None:
@@ -164,15 +174,26 @@ def is_named_for(source: str, joint: str) -> bool:
 
 
 def choose_pose_topic(topics: Iterable[str], wanted: str) -> str:
-    """The pose topic that is asked for, or the only one, or the one named `mocap/pose`."""
+    """The pose that is asked for by its name or that name's end, the only one, or `mocap/pose`."""
     topics = list(topics)
     if wanted:
-        for topic in topics:
-            if topic.strip("/") == wanted.strip("/"):
-                return topic
-        raise UnknownNameError("pose topic", wanted, topics, "The log")
+        exact = [topic for topic in topics if topic.strip("/") == wanted.strip("/")]
+        within = [topic for topic in topics if topic.strip("/").startswith(wanted.strip("/") + "/")]
+        if not (found := _one("pose", exact or ending_in(topics, wanted) or within, "")):
+            raise UnknownNameError("pose topic, frame or body", wanted, topics, "The log")
+        return found
     standard = [topic for topic in topics if topic.endswith("mocap/pose")]
     return _one("pose", standard or topics, "") or ""
+
+
+def is_frame(name: str) -> bool:
+    """Whether a pose is that of a frame on `/tf`."""
+    return "/tf/" in f"/{name}"
+
+
+def ending_in(names: Iterable[str], last: str) -> list[str]:
+    """The names whose last part, or parts, are these."""
+    return [name for name in names if f"/{name}".endswith(f"/{last.strip('/')}")]
 
 
 def _joint_pattern(joint: str) -> str:

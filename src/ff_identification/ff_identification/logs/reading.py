@@ -1,91 +1,88 @@
-"""`read_log`: from a file in any format to a clean `Log`."""
+"""`read_log`: from files in any format to a clean `Log`."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ff_common.errors import FileError, FreefloatError
 from ff_dynamics import Robot
-from ff_dynamics.description.mocap import MocapSettings
-from ff_identification.logs import bags, cleaning, mapping, timing
-from ff_identification.logs.csv_log import read_csv
-from ff_identification.logs.log import Gyro, Log, Track
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.assembly import assembled
+from ff_identification.logs.formats import read_recording
+from ff_identification.logs.log import Log
+from ff_identification.logs.mapping import Term, parse_map
 from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording
-from ff_identification.logs.storage import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, magic_of
-from ff_identification.logs.torques import read_torques
+
+Paths = str | Path | Sequence[str | Path]
 
 
-def read_log(path: str | Path, robot: Robot, maps: Iterable[str] = ()) -> Log:
-    """Read a recording, and clean it of wraps, repeats, occlusions, wild samples and jitter.
+def read_log(path: Paths, robot: Robot, maps: Iterable[str] = ()) -> Log:
+    """Read one run, and clean it of what sensors, drivers and clocks add to the truth.
 
-    It must hold the position of every moving joint, and the base's pose or else a gyro. Torques
-    and a marker on the tip are taken if they are there. Topics are found by type, columns by name.
+    That is: wraps and rollovers, repeats, occlusions, wild samples, another body's poses, jitter
+    and steps of a clock. The run must hold the position of every moving joint, and the base's pose
+    or else a gyro. Torques and a marker on the tip are taken if they are there. Topics are found by
+    type, frames and columns by name.
 
     Args:
-        path: A ROS 2 bag (its folder or one of its files), a ROS 1 bag, a CSV file, or the result
-            folder of `cepheus identify`. At most 20 million messages, or 250 MB of CSV.
-        robot: Gives the joints' names and order, and the `mocap` settings.
+        path: A ROS 2 bag (its folder or one of its files), a ROS 1 bag, a CSV file, a CSV export of
+            Motive or Vicon, a MATLAB file, or the result folder of `cepheus identify`. Or a list of
+            two, with the joints in one and the poses in the other: the offset between their clocks
+            is found from the motion. At most 20 million messages or 250 MB of CSV or MATLAB data
+            a file, and an hour a file for two clocks.
+        robot: Gives the joints' names and order, the base link's name and the `mocap` settings.
         maps: The entries of `--map`, for signals with other names, signs or units: each is
             `NAME=[-][FACTOR*]SOURCE[:UNIT]`, a sum of such terms, or a YAML file of them. For
-            example `["elbow=-q2:deg", "wheel=speed:rpm", "wz=gyro_3:deg/s"]`.
+            example `["elbow=-q2:deg", "wheel=speed:rpm", "time=0.01*Frame"]`.
 
     Returns:
         The log in SI units, with times counted from its first joint sample. Damage that was
         worked around is in its `warnings`.
 
     Raises:
-        FileError: The file cannot be read, lacks a signal, or has several candidates for one.
-        FreefloatError: An entry of `maps` is malformed, or names no joint or signal of the robot.
+        FileError: A file cannot be read, lacks a signal or has several candidates for one, or the
+            motion does not fix the offset between two clocks.
+        FreefloatError: An entry of `maps` is malformed or names no joint or signal of the robot,
+            or the files are of several runs.
     """
-    path, mapped = Path(path), mapping.parse_map([maps] if isinstance(maps, str) else maps, robot)
-    mocap = robot.settings("mocap", MocapSettings())
-    recording = _read(path, mapped)
-    try:
-        log = _cleaned(str(path), recording, Selection(recording, robot, mapped), robot, mocap)
-    except FreefloatError as error:
-        raise FileError(path, str(error)) from None
-    return replace(log, warnings=tuple(recording.warnings))
-
-
-def _cleaned(
-    name: str, recording: Recording, selection: Selection, robot: Robot, mocap: MocapSettings
-) -> Log:
-    joints, base = selection.signals()
-    offset, warnings = timing.clock_offset(joints[0]) or 0.0, recording.warnings
-    times, positions = cleaning.joints(robot, [timing.on_common_clock(j, offset) for j in joints])
-    torques = read_torques(recording, selection, robot, joints[0], times)
-    log = Log(name, times - times[0], positions, torques=torques)
-    if (tip := selection.tip()) is not None:
-        seen, raw = timing.on_common_clock(tip, offset)
-        try:
-            log = replace(log, tip=Track(*cleaning.marker(seen - times[0], raw, mocap)))
-        except FreefloatError as error:
-            warnings.append(f"The tip marker {error}, and is left out.")
-    seen, raw = timing.on_common_clock(base, offset)
-    if raw.shape[1] == 3:
-        seen, rates, spoilt = cleaning.gyro(seen - times[0], raw, robot)
-        warnings += [f"{spoilt} wild or saturated gyro samples of {name} were left out."] * (
-            spoilt > 0
+    logs = read_logs(path, robot, maps)
+    if len(logs) != 1:
+        raise FreefloatError(
+            f"read_log reads one run, but these files hold {len(logs)}. Read each by itself, and "
+            "give `fit` the list."
         )
-        return replace(log, gyro=Gyro(seen, rates))
-    seen, places, rotations, wild = cleaning.poses(seen - times[0], raw, mocap, robot)
-    warnings += [f"{wild} wild poses were left out."] * (wild > 0)
-    recorded = places if raw[:, :3].any() else None
-    return replace(log, pose_times=seen, rotations=rotations, places=recorded)
+    return logs[0]
 
 
-def _read(path: Path, mapped: dict[str, list[Term]]) -> Recording:
-    if (path / "bag").is_dir():
-        path = path / "bag"
-    if path.is_dir() or path.name == "metadata.yaml":
-        return bags.read_ros2(path)
-    magic = magic_of(path)
-    if magic.startswith((MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC)) or path.suffix in (".mcap", ".db3"):
-        return bags.read_ros2(path)
-    if magic.startswith(b"#ROSBAG"):
-        return bags.read_ros1(path)
-    if magic.startswith(b"PK\x03\x04"):
-        raise FileError(path, "is a workbook or an archive. Save it as CSV, or unpack it.")
-    return read_csv(path, mapped["time"][0] if "time" in mapped else None)
+def read_logs(paths: Paths, robot: Robot, maps: Iterable[str] = ()) -> list[Log]:
+    """A log for each run in these files, as `read_log` reads it."""
+    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+    if not isinstance(listed, Iterable) or not isinstance(robot, Robot):
+        raise FreefloatError("A log is read from a path or a list of paths, and for a Robot.")
+    mapped = parse_map([maps] if isinstance(maps, str) else maps, robot)
+    recordings = [read_recording(Path(path), mapped) for path in listed]
+    return [assembled(*run, robot, mapped) for run in runs(recordings, robot, mapped)]
+
+
+def runs(
+    recordings: list[Recording], robot: Robot, mapped: dict[str, list[Term]]
+) -> list[tuple[Recording, Recording]]:
+    """For each run, where its joints are and where its base is.
+
+    Files with poses but no joints go, in the order given, with those that have joints but no poses.
+    """
+    if len(recordings) == 1:
+        return [(recordings[0], recordings[0])]
+    holds = [Selection(recording, robot, mapped).holds() for recording in recordings]
+    poses = [each for each, held in zip(recordings, holds, strict=True) if held == (False, True)]
+    joints = [each for each, held in zip(recordings, holds, strict=True) if held == (True, False)]
+    if not joints or not poses:
+        return [(each, each) for each in recordings]
+    if len(joints) != len(poses):
+        raise FileError(
+            poses[-1].path,
+            f"is among {len(poses)} files with poses only, and {len(joints)} with joints only. "
+            "Give one of each for every run, in the same order.",
+        )
+    partners = dict(zip(joints, poses, strict=True))
+    return [(each, partners.get(each, each)) for each in recordings if each not in poses]

@@ -9,6 +9,7 @@ from ff_identification.logs.signals import Signal
 
 _SAME_CLOCK = 0.1  # s
 _LONGEST_REPEAT = 4  # samples
+_MOST_FALLS = 10
 
 
 def clock_offset(signal: Signal) -> float | None:
@@ -17,6 +18,25 @@ def clock_offset(signal: Signal) -> float | None:
     if stamped.mean() < 0.5 or np.ptp(signal.stamps) == 0:
         return None
     return float(np.median((signal.received - signal.stamps)[stamped]))
+
+
+def has_another_clock(signal: Signal, reference_offset: float) -> bool:
+    """Whether its stamps are those of another computer than the one with `reference_offset`."""
+    offset = clock_offset(signal)
+    return offset is not None and abs(offset - reference_offset) > _SAME_CLOCK
+
+
+def own_times(signal: Signal) -> Array:
+    """Its stamps, or the times of receipt if it lacks some."""
+    stamped = len(signal.stamps) and np.count_nonzero(signal.stamps == 0) < 2
+    return signal.stamps if stamped and np.ptp(signal.stamps) else signal.received
+
+
+def in_order(signal: Signal) -> Signal:
+    """As the samples came. Rows that were shuffled are sorted; a clock's few steps back are not."""
+    if np.count_nonzero(np.diff(signal.received) < 0) <= _MOST_FALLS:
+        return signal
+    return signal.rows(np.argsort(signal.received, kind="stable"))
 
 
 def on_common_clock(signal: Signal, reference_offset: float) -> tuple[Array, Array]:
@@ -37,7 +57,7 @@ def on_common_clock(signal: Signal, reference_offset: float) -> tuple[Array, Arr
 
 def fresh(values: Array, longest: float = _LONGEST_REPEAT) -> Array:
     """Which rows are no mere repeats of the one before. Longer runs count as standing still."""
-    changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))
+    changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))[: len(values)]
     runs = np.cumsum(changed)
     return changed | (np.bincount(runs)[runs] > longest)
 

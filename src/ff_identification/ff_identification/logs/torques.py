@@ -52,7 +52,7 @@ def read_torques(
 class _Reader:
     def __init__(self, recording: Recording, robot: Robot, clock: Signal, times: Array) -> None:
         self._robot, self._clock, self._times = robot, clock, times
-        self._scalars = recording.scalars
+        self._scalars, self._roles = recording.scalars, recording.roles
         self._live = [
             name for name, signal in self._scalars.items() if np.nan_to_num(signal.values).any()
         ]
@@ -102,7 +102,7 @@ class _Reader:
 
     def mean(self, term: Term) -> Array:
         """A command holds from its receipt on; a measured torque holds up to its stamp."""
-        signal = self._scalars[term.source]
+        signal, self._roles[term.source] = self._scalars[term.source], "torque"
         commanded = _COMMANDS in term.source or timing.clock_offset(signal) is None
         if commanded:
             edges, first = np.unique(self._on_clock(signal.received), return_index=True)
