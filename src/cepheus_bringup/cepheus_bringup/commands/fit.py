@@ -7,6 +7,7 @@ from cepheus_bringup.commands.log_flags import add_log_flags, robot_for
 from ff_common.result_folder import choose_folder
 from ff_identification import FitSettings, fit
 from ff_identification.logs.reading import read_logs
+from ff_identification.results.identification import MisfitError
 from ff_identification.results.summary import summary
 
 
@@ -28,7 +29,10 @@ def run(arguments: Namespace) -> None:
     logs, unseen = (
         read_logs(paths, robot, arguments.map) for paths in (arguments.logs, arguments.validate)
     )
-    result = fit(robot, logs, settings, unseen)
+    try:
+        result = fit(robot, logs, settings, unseen)
+    except MisfitError as error:
+        result = error.result  # Its report shows where the log goes wrong.
     result.save(out)
     print(summary(result.as_json()))
     if not arguments.no_report:
@@ -36,3 +40,4 @@ def run(arguments: Namespace) -> None:
 
         write_report(out)
     print(f"Results are in {out}.")
+    result.raise_if_refused()

@@ -55,7 +55,8 @@ def write_report(folder: Path, robot: Robot, origin: str, runs: Sequence[Run]) -
 def _about(file: File) -> str:
     seconds = max((each.times.max() for each in file.series if len(each.times)), default=0.0)
     more = f" The first {_MOST_ROWS} are listed." * (len(file.series) > _MOST_ROWS)
-    return f"{file.form}, {seconds:.1f} s, {len(file.series)} signals.{more}"
+    count = len(file.series)
+    return f"{file.form}, {seconds:.1f} s, {count} signal{'s' * (count != 1)}.{more}"
 
 
 def _outlook(run: Run) -> str:
@@ -72,7 +73,8 @@ def _rows(file: File) -> list[list[str]]:
     for each in file.series[:_MOST_ROWS]:
         gaps, span = each.gaps, "not read" if each.values is None else ""
         if each.values is not None and each.values.ndim == 1 and len(each.values):
-            span = f"{each.values.min():.4g} to {each.values.max():.4g}"
+            low, high = each.values.min(), each.values.max()
+            span = f"{low:.4g} to {high:.4g}" if high > low else f"always {low:.4g}"
         rate = f"{each.rate:.4g}" if np.isfinite(each.rate) else ""
         longest = f"{gaps[0, 1]:.2f} s at {gaps[0, 0]:.2f} s" if len(gaps) else ""
         rows.append(
@@ -91,7 +93,7 @@ def _as_recorded(file: File) -> str:
     figure, axes = panels(len(heights), 1, np.mean(heights), sharex=True, height_ratios=heights)
     for row, each in enumerate(listed):
         times, level = _broken(each.times, np.full(len(each.times), row))
-        axes[0].plot(times, level, "C0" if each.role else "C7", lw=5, solid_capstyle="projecting")
+        axes[0].plot(times, level, "C0" if each.role else "C7", lw=5, solid_capstyle="butt")
     labels = [each.name if len(each.name) < 36 else f"…{each.name[-34:]}" for each in listed]
     axes[0].set_yticks(range(len(listed)), labels, fontsize="small")
     axes[0].set_ylim(len(listed) - 0.5, -0.5)

@@ -102,7 +102,7 @@ def _vicon(sheet: Sheet) -> Recording:
             turns = _quaternions(scaled(body, "RX RY RZ", ("rad", "deg")))
         places = scaled(body, "TX TY TZ", ("mm", "cm", "m"))
         _add(recording, body, (table["frame"] - 1) / hertz, places, turns)
-    recording.notes.append(f"The time is the frame's number at {hertz:g} Hz.")
+    recording.notes.append(f"Times come from the frames' numbers, at {hertz:g} Hz.")
     return recording
 
 
