@@ -37,10 +37,10 @@ def safety_files() -> list[Path]:
 
 
 def quick_tests(file: Path) -> list[Path]:
-    """The test files that are named after it, but for those that simulate."""
+    """The test files of its folder, but for those that simulate."""
     package, folder, _ = file.parts
-    named = (ROOT / "src" / package / "test" / folder).glob(f"test_{file.stem}*.py")
-    return sorted(path for path in named if "from rig import" not in path.read_text())
+    tests = (ROOT / "src" / package / "test" / folder).glob("test_*.py")
+    return sorted(path for path in tests if "from rig import" not in path.read_text())
 
 
 def _copy(files: Sequence[Path], copy: Path) -> None:
