@@ -5,7 +5,7 @@ VENV := .venv
 CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 RUN := $(CLEAN) $(VENV)/bin
 
-.PHONY: identify install test lint api bench bench-long validation
+.PHONY: identify install test lint api bench bench-long validation campaign mutation
 
 identify: $(VENV)/.ros
 	$(RUN)/cepheus identify $(ARGS)
@@ -34,6 +34,12 @@ bench-long: $(VENV)/.dev
 validation: $(VENV)/.dev
 	$(RUN)/python -m benchmarks.validation docs/validation.md $(ARGS)
 
+campaign: $(VENV)/.dev
+	$(RUN)/python -m benchmarks.fault_campaign $(ARGS)
+
+mutation: $(VENV)/.mutation
+	$(RUN)/python -m benchmarks.mutation $(ARGS)
+
 $(VENV)/bin/python:
 	$(CLEAN) $(PYTHON) -m venv $(VENV)
 
@@ -44,3 +50,7 @@ $(VENV)/.ros: pyproject.toml | $(VENV)/bin/python
 $(VENV)/.dev: pyproject.toml | $(VENV)/bin/python
 	$(RUN)/pip install -q --no-compile -e ".[ros,dev]"
 	@touch $@ $(VENV)/.ros
+
+$(VENV)/.mutation: $(VENV)/.dev
+	$(RUN)/pip install -q --no-compile -e ".[ros,dev,mutation]"
+	@touch $@

@@ -1,4 +1,4 @@
-"""The fault campaign: seeded runs against MuJoCo, judged on its truth. Any violation exits with 1."""
+"""The fault campaign: seeded runs against MuJoCo, judged on its truth. A violation exits with 1."""
 
 import argparse
 import json
@@ -19,7 +19,7 @@ from benchmarks.tools import table
 from fault_campaign.draw import run
 from fault_campaign.judge import Verdict
 
-HEADER = ("Kind", "Runs", "Violations", "Unseen", "Refused", "Latched", "Median", "Worst")
+HEADER = ("Kind", "Runs", "Violations", "Unseen", "Refused", "Warned", "Latched", "Median", "Worst")
 
 
 def rows(verdicts: Sequence[Verdict]) -> Iterator[tuple[object, ...]]:
@@ -34,6 +34,7 @@ def rows(verdicts: Sequence[Verdict]) -> Iterator[tuple[object, ...]]:
             sum(bool(each.violations) for each in runs),
             sum(kind in each.unseen for each in runs),
             sum(each.refused for each in runs),
+            sum(kind in each.warned for each in runs),
             len(caught),
             *(f"{np.quantile(delays, share):.2f} s" if delays else "" for share in (0.5, 1)),
         )

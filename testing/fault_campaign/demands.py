@@ -129,7 +129,7 @@ class ForeignFrame(TipDemand):
 
 
 class StampedAhead(JointDemand):
-    """It is stamped 1 to 4 s ahead, while the arm goes to another goal. That must arrive first."""
+    """It is stamped 3 to 4 s ahead, while the arm goes to another goal. That must arrive first."""
 
     must_arrive, watch = True, 0.3
 

@@ -6,8 +6,10 @@
    sensor that the law uses; any other at once. Within `DEADLINE` of that, the controller has
    latched or is stopping, and it ends in zero torque. A fault that never falls due, and is not
    caught either, is counted apart.
-4. Whatever latches names a fault that the run has. So a run without one must not latch.
-5. An errand that is still in force arrives, and does not start before its stamp.
+4. Two faults can be worked around: zeros in `velocity`, and an offset of the mocap's clock. For
+   them a warning that names the fault will do in place of a latch, by the same deadline.
+5. Whatever latches names a fault that the run has. So a run without one must not latch.
+6. After a pause, a clock step or a request that is easy to mistake, the goal in force is reached.
 """
 
 import re
@@ -25,18 +27,19 @@ class Verdict:
     """Attributes:
     violations: What was wrong, by the rule's name.
     delay: From the start of the fault that was named to latched zero torque [s].
-    unseen: The kinds that never fell due.
+    unseen, warned: The kinds that never fell due, and those that were worked around.
     """
 
     seed: int
     faulty: bool
-    kinds: list
+    kinds: list = field(default_factory=list)
     scene: str = ""
     violations: dict = field(default_factory=dict)
     cause: str = ""
     caught: str = ""
     delay: float | None = None
     unseen: list = field(default_factory=list)
+    warned: list = field(default_factory=list)
     refused: bool = False
 
     def violate(self, rule, time, text):

@@ -61,7 +61,7 @@ class EncoderJump(Lie):
 class ZeroVelocity(Lie):
     """The driver fills `velocity` with 0.0: from the start, or from the onset."""
 
-    cause = "velocit"
+    cause = notice = "velocit"
 
     def draw(self, scene, rng):
         scene.sends_rates = True
@@ -110,13 +110,20 @@ class SilentMocap(MocapLie):
 
 
 class MocapClockOff(MocapLie):
-    """Its stamps are 20 to 95 ms early or late throughout. The controller may bear that or latch."""
+    """Its stamps are 20 to 95 ms early or late throughout.
 
-    lasting = False
+    That shows once it is beyond a usual latency, 40 ms, and has put the pose 5 mrad off what a
+    steady spin would give.
+    """
+
+    notice = "mocap is stamped"
 
     def draw(self, scene, rng):
         self.watch, self.onset = self.onset + 1.2, 0.0
         self.offset = rng.uniform(0.02, 0.095) * rng.choice([-1, 1])
 
     def pose(self, trial, stamp, place, rotation):
+        change = np.linalg.norm(trial.world.base_rate - trial.scene.spin)
+        if abs(self.offset) > 0.04 and abs(self.offset) * change > 0.005:
+            self.fall_due(trial)
         return stamp + self.offset, place, rotation

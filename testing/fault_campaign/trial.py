@@ -13,6 +13,7 @@ from ff_common.errors import FreefloatError
 from ff_common.settings import updated
 from ff_controllers.controller import Controller
 from ff_controllers.settings import ControllerSettings
+from ff_controllers.status import status_of
 from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.mechanics.rotations import to_quaternion
 
@@ -87,12 +88,18 @@ class Trial:
             if late := time > watched + _LONGEST_STOP:
                 self.verdict.violate("not caught", time, "the stop has no end")
             return late
-        first = min(upsets, key=lambda upset: upset.due if upset.lasting else math.inf)
-        if first.lasting and first.due < math.inf:
-            if late := time > first.due + judge.DEADLINE:
-                self.verdict.violate("not caught", time, f"{first.kind} has not latched")
-            return late
-        return time > watched and self._has_arrived(time > watched + _TIME_TO_ARRIVE)
+        due = [upset for upset in upsets if upset.lasting and upset.due < math.inf]
+        for upset in due:
+            if time > upset.due + judge.DEADLINE and not self._is_worked_around(upset):
+                self.verdict.violate("not caught", time, f"{upset.kind} has gone unnoticed")
+                return True
+        return not due and time > watched and self._has_arrived(time > watched + _TIME_TO_ARRIVE)
+
+    def _is_worked_around(self, upset):
+        if upset.notice and upset.notice in status_of(self.controller, "", "").text:
+            upset.lasting = False
+            self.verdict.warned.append(upset.kind)
+        return not upset.lasting
 
     def _has_arrived(self, too_late):
         upsets, law = self._upsets, self.scene.law

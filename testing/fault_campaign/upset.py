@@ -10,12 +10,13 @@ class Upset:
     Attributes:
         cause: A pattern for the cause with which it may latch; "" if it must not.
         lasting: Whether it must latch, once it is `due`.
+        notice: A pattern for a warning in the status that will do instead; "" if none will.
         onset, end: Between these [s] its hooks are called.
         due: When it could first be seen [s].
         watch: For how long after its onset, or its end if it has one, the run goes on [s].
     """
 
-    cause = ""
+    cause = notice = ""
     lasting = False
     must_arrive = False
     watch = 0.7

@@ -51,6 +51,11 @@ class World:
         self.positions = self._data.qpos[self._qpos] / self._ratios
         self.rates = self._data.qvel[self._dofs] / self._ratios
 
+    @property
+    def base_rate(self):
+        """In the world [rad/s]."""
+        return self._oracle.twist(self.robot.base)[3:]
+
     def press(self, link, wrench):
         """Keep a force and a torque, in the world, on a link's mass centre."""
         self._data.body(link).xfrc_applied[:] = wrench
