@@ -27,6 +27,7 @@ def from_table(path: Path, table: Mapping[str, Array], time: Sequence[Term]) -> 
     recording = Recording(
         contents=[name + " (empty)" * bool(np.isnan(table[name]).all()) for name in table],
         form="CSV table",
+        clock=clock,
         notes=[f"Times come from `{' + '.join(map(str, terms))}`."],
     )
     for name, values in table.items():

@@ -1,6 +1,6 @@
 """From a file in any format to a `Recording`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,23 @@ from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.storage import magic_of
 
 _MARGIN = 0.15  # s on each side of damage: it makes a gap that no fit bridges
+
+
+def read_recordings(
+    paths: Iterable[str | Path], mapped: Mapping[str, Sequence[Term]]
+) -> list[Recording]:
+    """A mapped time may be meant for only some of the tables, but not for none."""
+    recordings = [read_recording(Path(path), mapped) for path in paths]
+    tables = [each for each in recordings if each.clock]
+    if "time" in mapped and tables and not any(each.up_axis for each in recordings):
+        source = mapped["time"][0].source
+        if not any({source, source.replace(".", "/")} & set(each.clock) for each in tables):
+            raise FileError(
+                tables[0].path,
+                f"has no numeric column '{' + '.join(term.source for term in mapped['time'])}' "
+                f"for --map time. Its columns: {', '.join(tables[0].contents)}.",
+            )
+    return recordings
 
 
 def read_recording(path: Path, mapped: Mapping[str, Sequence[Term]]) -> Recording:

@@ -42,6 +42,7 @@ def read_mat(path: Path, time: Sequence[Term]) -> Recording:
             times = seconds(vectors, terms)
             if (kept := np.isfinite(times) & np.isfinite(values)).any():
                 recording.scalars[name] = Signal(times[kept], times[kept], values[kept])
+                recording.clock += [term.source for term in terms]
                 recording.notes.append(f"Times come from `{' + '.join(map(str, terms))}`.")
     if not recording.scalars:
         raise FileError(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from ff_common.tables import Sheet
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS
 
-_MOTIVE = re.compile(r"(?im)^\W*Format.Version\b")
+_MOTIVE = re.compile(r"(?im)^\W*Format.Version\b|^.*\bLength.Units\b")
 _VICON = re.compile(r"(?im)^[^\w\n]*(Objects|Segments)[^\w\n]*\n\W*\d.*\n")
 _VICON_OTHERS = re.compile(r"(?im)^[^\w\n]*(Trajectories|Devices|Joints|Model Outputs)[^\w\n]*$")
 _LENGTHS = {"meters": 1.0, "centimeters": 1e-2, "millimeters": 1e-3}
@@ -37,7 +37,7 @@ def read_export(path: Path, text: str) -> Recording | None:
 def _motive(sheet: Sheet) -> Recording:
     """Rows of types, names and quantities stand above `Frame, Time, X, Y, ...`."""
     head, axes = _above_frames(sheet)
-    facts = dict(zip_longest(*[iter(cell.lower() for cell in head[0])] * 2, fillvalue=""))
+    facts = dict(pairwise(cell.lower() for cell in head[0]))
     kinds = [index for index, row in enumerate(head) if "rigid body" in map(str.lower, row)]
     if not kinds or kinds[0] + 2 >= len(head):
         raise FileError(sheet.path, "is a Motive export without rigid bodies. Export those too.")
@@ -75,8 +75,9 @@ def _vicon(sheet: Sheet) -> Recording:
     rate = re.fullmatch(r"(\d+)[.,]?(\d*)", head[1][0]) if len(head) > 2 else None
     if not rate or not (hertz := float(".".join(rate.groups()))) or len(sheet.head) < len(head) + 2:
         raise FileError(sheet.path, "is a Vicon export without its frame rate, names or units.")
+    bodies = next((row for row in head[::-1] if any(row[2:]) and not any(row[:2])), [])
     titles, names, units, body = {}, [], {}, ""
-    for title, axis, unit in zip_longest(head[-1], axes, sheet.head[len(head) + 1], fillvalue=""):
+    for title, axis, unit in zip_longest(bodies, axes, sheet.head[len(head) + 1], fillvalue=""):
         if title:
             body = re.sub(r"(?i)^(global|local) angle *(\(.*?\))? *", "", title)
             subject, _, segment = body.partition(":")
@@ -109,7 +110,7 @@ def _vicon(sheet: Sheet) -> Recording:
 def _above_frames(sheet: Sheet) -> tuple[list[list[str]], list[str]]:
     """The rows above the one that starts with `Frame`, and that row."""
     for index, row in enumerate(sheet.head):
-        if row[0].lower() == "frame":
+        if index and row[0].lower() == "frame":
             return sheet.head[:index], row
     raise FileError(sheet.path, "begins like a mocap export, but has no row that starts 'Frame'.")
 

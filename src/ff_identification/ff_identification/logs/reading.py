@@ -7,7 +7,7 @@ from pathlib import Path
 from ff_common.errors import FileError, FreefloatError
 from ff_dynamics import Robot
 from ff_identification.logs.assembly import assembled
-from ff_identification.logs.formats import read_recording
+from ff_identification.logs.formats import read_recordings
 from ff_identification.logs.log import Log
 from ff_identification.logs.mapping import Term, parse_map
 from ff_identification.logs.selection import Selection
@@ -60,7 +60,7 @@ def read_logs(paths: Paths, robot: Robot, maps: Iterable[str] = ()) -> list[Log]
     if not isinstance(listed, Iterable) or not isinstance(robot, Robot):
         raise FreefloatError("A log is read from a path or a list of paths, and for a Robot.")
     mapped = parse_map([maps] if isinstance(maps, str) else maps, robot)
-    recordings = [read_recording(Path(path), mapped) for path in listed]
+    recordings = read_recordings(listed, mapped)
     return [assembled(*run, robot, mapped) for run in runs(recordings, robot, mapped)]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ff_common.errors import FreefloatError, UnknownNameError
 from ff_dynamics import Robot
+from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs import cleaning, mapping, timing
 from ff_identification.logs.mapping import GYRO_AXES, TIP_AXES, Term
@@ -161,7 +162,7 @@ class Selection:
 
     def _named_pose(self, names: list[str]) -> Signal | None:
         """Among frames, bodies and estimates: the one named as the base, or the only likely one."""
-        frame = self._robot.sections.get("mocap", {}).get("frame") or self._robot.base
+        frame = self._robot.settings("mocap", MocapSettings()).frame or self._robot.base
         others = [name for name in names if not mapping.is_frame(name)]
         found = mapping.ending_in(names, "mocap/pose") or mapping.ending_in(names, frame)
         found = found or mapping.ending_in(others, self._robot.name) or others

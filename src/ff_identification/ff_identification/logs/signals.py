@@ -34,6 +34,7 @@ class Recording:
         losses: From when to when damage took messages, in times of receipt [s].
         form: The file's format, in words.
         up_axis: What is usual in a mocap export, whose poses are in metres; else "".
+        clock: The columns or vectors that its times come from.
         roles: What each signal was taken for.
         notes: Choices and ordinary repairs that were made in reading it.
         frames: The `frame_id` of each Imu topic, whose rates are `TOPIC/angular_velocity/x`.
@@ -52,6 +53,7 @@ class Recording:
     path: Path = Path()
     form: str = ""
     up_axis: str = ""
+    clock: list[str] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 

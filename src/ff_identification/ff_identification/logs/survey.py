@@ -13,7 +13,7 @@ from ff_dynamics import Robot
 from ff_dynamics.description.mocap import is_visible
 from ff_identification.logs import timing
 from ff_identification.logs.assembly import assembled
-from ff_identification.logs.formats import read_recording
+from ff_identification.logs.formats import read_recordings
 from ff_identification.logs.log import Log
 from ff_identification.logs.mapping import parse_map
 from ff_identification.logs.reading import runs
@@ -66,7 +66,7 @@ class Run(NamedTuple):
 def survey(paths: Iterable[str | Path], robot: Robot, maps: Iterable[str] = ()) -> list[Run]:
     """Raises a `FreefloatError` only for a file that cannot be read at all, or for bad `maps`."""
     mapped = parse_map(maps, robot)
-    recordings = [read_recording(Path(path), mapped) for path in paths]
+    recordings = read_recordings(paths, mapped)
     unpaired, pairs = "", [(each, each) for each in recordings]
     try:
         pairs = runs(recordings, robot, mapped)

@@ -5,7 +5,7 @@ import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from scipy.spatial.transform import Rotation
 
-from ff_dynamics import FreefloatError
+from ff_dynamics import FreefloatError, Robot
 from ff_identification import read_log
 from lab_logs import assert_poses
 from recordings import EPOCH, Messages, between, sensed
@@ -89,3 +89,4 @@ def test_rigid_bodies_by_the_bags_own_definition(log, prior, tmp_path, storage):
     with pytest.raises(FreefloatError, match="/rigid_bodies/1, /rigid_bodies/2"):
         read_log(path, prior)
     assert_poses(read_log(path, prior, ["pose=2"]), log)
+    assert_poses(read_log(path, Robot(prior.urdf, sections={"mocap": {"frame": "2"}})), log)

@@ -155,5 +155,7 @@ def test_the_time_is_a_sum_with_factors(log, columns, read):
     found = read("time=0.01*Frame + rest:ms")
     assert_joints(found, log)
     assert_poses(found, log)
+    with pytest.raises(FreefloatError, match="no numeric column 'Fame'"):
+        read("time=0.01*Fame")
     with pytest.raises(FreefloatError, match="takes a name only"):
         read("pose=2*mocap")
