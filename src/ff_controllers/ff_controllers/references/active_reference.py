@@ -36,6 +36,12 @@ class ActiveReference:
         warning: What is doubtful about the present reference, if anything.
     """
 
+    _course: Course
+    _goal: Array
+    _begin: float
+    _unchecked: bool
+    _checking: Trajectory | None
+
     def __init__(self, law: Law, settings: ControllerSettings, time: float, state: State) -> None:
         self.cartesian, self.turns = law.cartesian, law.pose
         self._time = self._caught_up = time
@@ -144,7 +150,7 @@ class ActiveReference:
         self._course, self.warning = course, warning
         self._goal = np.empty(0) if goal is None else goal.copy()
         self._begin, self._unchecked = -np.inf, False
-        self._checking: Trajectory | None = None
+        self._checking = None
 
     def _measured(self, state: State) -> Sample:
         if self.cartesian:

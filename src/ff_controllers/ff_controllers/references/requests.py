@@ -105,7 +105,7 @@ def _curve(
     limits: Limits, times: Array, points: Array, rates: Array | None, accelerations: Array | None
 ) -> Trajectory:
     if rates is not None:
-        for index in np.flatnonzero(~(np.abs(rates[-1]) <= _STILL)):
+        for index in np.flatnonzero(~(np.abs(rates[-1]) <= _STILL)).tolist():
             raise FreefloatError(
                 f"The trajectory ends with '{limits.names[index]}' at {rates[-1, index]:.3g} "
                 f"{limits.units[index]}/s, and must end at rest."

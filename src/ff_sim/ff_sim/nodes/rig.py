@@ -34,7 +34,7 @@ class RigNode(SimulatedNode):
         carrier = Carrier.load(parameters.declare(self, _CarrierChoice()).carrier, quiet=True)
         start = starting_state(self.robot, self.settings).positions
         self._rig = Rig(self.robot, carrier, start, self.settings)
-        self._answered = self._asked = -math.inf
+        self._carried = self._asked = -math.inf
         self._carrier_states = self.create_publisher(JointState, topics.CARRIER_STATES, 10)
         self.create_subscription(
             Float64MultiArray, topics.CARRIER_COMMANDS, self._on_command, topics.best_effort(1)
@@ -42,7 +42,7 @@ class RigNode(SimulatedNode):
 
     def may_advance(self) -> bool:
         # A stall of this computer would otherwise reach the carrier as a jump, and fling the arm.
-        return self._answered > self._asked or time.monotonic() - self._answered > _PATIENCE
+        return self._carried > self._asked or time.monotonic() - self._carried > _PATIENCE
 
     def advance(self, torque: Array, step: float, epoch: float) -> tuple[Array, Array]:
         rig, self._asked = self._rig, time.monotonic()
@@ -62,7 +62,7 @@ class RigNode(SimulatedNode):
     def _on_command(self, message: Float64MultiArray) -> None:
         if len(message.data) == len(self._rig.carrier_command) and np.isfinite(message.data).all():
             self._rig.carrier_command = np.array(message.data)
-            self._answered = time.monotonic()
+            self._carried = time.monotonic()
             self.catch_up()
 
 
