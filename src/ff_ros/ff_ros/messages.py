@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Duration, Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -18,7 +18,6 @@ from ff_dynamics.mechanics.rotations import to_quaternion
 from ff_dynamics.motion.trajectory import Sample
 
 WORLD = "world"
-MOCAP_TYPES = {"PoseStamped": PoseStamped, "TransformStamped": TransformStamped}
 
 
 def seconds(stamp: Time | Duration) -> float:

@@ -82,6 +82,7 @@ def identify(values: Mapping[str, Any]) -> Stack:
         print(f"\n{result}\n", flush=True)
         write_report(out)
         print(f"Results are in {out}.", flush=True)
+        result.raise_if_refused()
 
     experiment = given(FitSettings, values) | given(ExcitationSettings, values)
     experiment |= {"out": str(out), "trajectory": trajectory and str(Path(trajectory).resolve())}

@@ -21,7 +21,7 @@ from ff_controllers.status import status_of
 from ff_dynamics.description.mocap import MocapSettings
 from ff_ros import messages, parameters, topics
 from ff_ros.lateness import Lateness
-from ff_ros.mocap import subscribe_to_mocap
+from ff_ros.mocap import mocap_sources, subscribe_to_gyro, subscribe_to_mocap
 from ff_ros.running import StackNode, run
 from ff_ros.wrench import WrenchFeed
 
@@ -59,8 +59,10 @@ class ControllerNode(StackNode):
             JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(4)
         )
         if settings.momentum_source == "mocap" or controller.will_probe:
-            subscribe_to_mocap(self, mocap, self._on_pose, depth=10)
-        self._wrench = WrenchFeed(self, robot)
+            subscribe_to_mocap(self, mocap, self._on_pose, 10, controller.frames, robot.base)
+            subscribe_to_gyro(self, controller.add_gyro, depth=10)
+        self._mocap = mocap
+        self._wrench = WrenchFeed(self, robot, controller.frames)
         self._inbox = Inbox(self, controller, self._report)
         for kind, topic, apply in reference_messages.REFERENCES:
             self._inbox.listen(kind, topic, apply)
@@ -154,7 +156,7 @@ class ControllerNode(StackNode):
             return "the watchdog"
         if not self._supervisor.is_attended:
             return "its task"
-        return f"poses on {self.resolve_topic_name(topics.MOCAP)}"
+        return f"poses on {self.resolve_topic_name(mocap_sources(self._mocap, 1)[0][1])}"
 
     def _report(self) -> None:
         controller, period = self._controller, self._joints.period

@@ -11,7 +11,7 @@ from ff_dynamics import Robot
 from ff_identification import FitSettings, fit, read_log
 from ff_identification.logs import carried_robot
 from ff_identification.logs.bags import typestore
-from ff_identification.results.identification import Identification
+from ff_identification.results.identification import Identification, MisfitError
 
 logger = logging.getLogger(__name__)
 
@@ -55,11 +55,16 @@ class Recorder:
 
 
 def fit_recording(robot: Robot, folder: Path, settings: FitSettings) -> Identification:
-    """Fit the bag that an experiment has left in `folder`, as `cepheus fit` would."""
+    """Fit the bag that an experiment has left in `folder`, as `cepheus fit` would.
+
+    A refused fit is returned too: save it, then call `raise_if_refused`.
+    """
     if not (folder / COMPLETE).exists():
         raise FreefloatError("The experiment was stopped before its end.")
     logger.info("Stopped. Fitting %s.", folder / "bag")
     try:
         return fit(robot, [read_log(folder / "bag", robot)], settings)
+    except MisfitError as error:
+        return error.result
     except FreefloatError as error:
         raise FreefloatError(f"{error} The recording is in {folder / 'bag'}.") from None

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
+from ff_common.errors import FreefloatError
 from ff_common.result_folder import choose_folder, create_folder
 from ff_common.settings import setting
 from ff_dynamics.description.mocap import MocapSettings
@@ -23,6 +26,7 @@ from ff_identification.logs.bags import typestore
 from ff_ros import messages, parameters, topics
 from ff_ros.lateness import Lateness
 from ff_ros.link import ControllerLink, Patience
+from ff_ros.mocap import mocap_sources
 from ff_ros.running import StackNode, run
 
 _TICK = 0.05  # s
@@ -57,10 +61,10 @@ class ExperimentNode(StackNode):
             momentum = () if len(robot.wheels) else self._fit_settings.momentum
             designer = Designer(robot, settings, momentum=momentum)
             self._excitation = designer.family.excitation(designer.draw())
-        typestore()  # Slow to build, so not left to the first message.
-        self._recorder = Recorder(self._out / "bag")
+        self._recorder = Recorder(self._out / "bag", robot)
         self._schedule: Schedule | None = None
         self._recording, self._probed = False, ""
+        self._kept: list[Callable[[], None]] = []
         self._positions: dict[str, float] = {}
         self._now = self._began = self._told = 0.0
         self._phase: str | None = None
@@ -68,11 +72,14 @@ class ExperimentNode(StackNode):
 
         self._patience = parameters.declare(self, Patience())
         self._link = ControllerLink(self, self._patience)
-        pose = messages.MOCAP_TYPES[robot.settings("mocap", MocapSettings()).message_type]
-        self._record(JointState, topics.JOINT_STATES, self._link.expect(topics.JOINT_STATES))
-        self._record(pose, topics.MOCAP, self._link.expect(topics.MOCAP))
-        self._record(pose, topics.TIP_MOCAP)
-        self._record(Float64MultiArray, topics.COMMANDS)
+        queue = topics.best_effort(_QUEUE)
+        poses, *static = mocap_sources(robot.settings("mocap", MocapSettings()), _QUEUE)
+        tip = TransformStamped if poses[0] is TransformStamped else PoseStamped
+        for source in ((JointState, topics.JOINT_STATES, queue), poses):
+            self._record(*source, heard=self._link.expect(source[1]))
+        for source in (*static, (tip, topics.TIP_MOCAP, queue)):
+            self._record(*source)
+        self._record(Float64MultiArray, topics.COMMANDS, queue)
         self.every(_TICK, self._on_tick)
 
     def on_stop(self) -> None:
@@ -81,10 +88,20 @@ class ExperimentNode(StackNode):
         if self._recording and not self.finished:
             self.get_logger().info(f"What was recorded is in {self._recorder.folder}.")
 
-    def _record(self, kind: type, topic: str, heard: Callable[[], None] = lambda: None) -> None:
-        name = self.resolve_topic_name(topic)
+    def _record(
+        self, kind: type, topic: str, qos: QoSProfile, heard: Callable[[], None] = lambda: None
+    ) -> None:
+        name, lateness = self.resolve_topic_name(topic), Lateness()
         type_name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
-        lateness = Lateness()
+        if type_name not in typestore().types:
+            raise FreefloatError(
+                f"{type_name} cannot be recorded. Have the mocap publish a PoseStamped or tf too."
+            )
+
+        def write(data: bytes, late: float) -> None:
+            # A command has no stamp, so its receipt must not wait for this node's turn.
+            received = self._now if self._files.simulated else time.time() - late
+            self._recorder.write(name, type_name, round(received * 1e9), data)
 
         def on_message(data: bytes, info: Any) -> None:
             heard()
@@ -92,11 +109,11 @@ class ExperimentNode(StackNode):
             if kind is JointState:
                 self._on_joint_state(data)
             if self._recording:
-                # A command has no stamp, so its receipt must not wait for this node's turn.
-                received = self._now if self._files.simulated else time.time() - late
-                self._recorder.write(name, type_name, round(received * 1e9), data)
+                write(data, late)
+            elif qos.durability == DurabilityPolicy.TRANSIENT_LOCAL:  # It comes only once.
+                self._kept.append(lambda: write(data, 0.0))
 
-        self.create_subscription(kind, topic, on_message, topics.best_effort(_QUEUE), raw=True)
+        self.create_subscription(kind, topic, on_message, qos, raw=True)
 
     def _on_joint_state(self, data: bytes) -> None:
         self._now = messages.serialised_stamp_or_now(data)
@@ -123,6 +140,8 @@ class ExperimentNode(StackNode):
         if (running or probing) and not self._recording:
             create_folder(self._out, robot)
             self._recording = True
+            for write in self._kept:
+                write()
         if running and not self._schedule and set(robot.arm_names) <= set(self._positions):
             start = np.array([self._positions[name] for name in robot.arm_names])
             start = np.clip(start, robot.lower[robot.arm], robot.upper[robot.arm])
@@ -163,6 +182,7 @@ class ExperimentNode(StackNode):
             result.simulated = self._files.simulated
             result.save(self._out)
             print(f"\n{result}\n", flush=True)
+            result.raise_if_refused()
 
 
 def main() -> None:
