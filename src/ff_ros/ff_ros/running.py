@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import inspect
 import io
 import logging
 import os
@@ -66,6 +67,7 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
         node = make_node()
         executor.add_node(node)
         gc.freeze()  # Otherwise a full collection of the imported modules stalls a loop.
+        inspect.stack(0)  # So would the first log line, for which rclpy maps all modules to files.
         while not (signals or node.finished):
             executor.spin_once(timeout_sec=0.05)
     except FreefloatError as error:
