@@ -53,10 +53,10 @@ def control() -> Iterator[Row]:
         )
         gains = settings.build(load_robot(f"nanos2017_{preset}"), 200).gains
         stiffness = gains.matrices(np.eye(len(pose)))[0].diagonal()
-        yield f"Example {title}: Kp by Eq. 57", printed, _listed(stiffness, ".2f")
+        yield f"Example {title}: Kp by Eq. 57 †", printed, _listed(stiffness, ".2f")
     laws = _simulated("example1_planar")
     stop, torque = laws["pd"]["final_joints_deg"], laws["pdc_amc"]["final_torque"]
-    yield "Example 1: where `pd` stops [°]", "49.67, 97.83", _listed(stop, ".3f")
+    yield "Example 1: where `pd` stops [°] †", "49.67, 97.83", _listed(stop, ".3f")
     yield "Example 1: what `pdc_amc` holds with [N m]", "0.105, 0.0866", _listed(torque, ".4f")
     laws = _simulated("example2_to_b")
     for law, printed in (("tjc", "varies in time"), ("tjc_amc", "zero")):
@@ -83,7 +83,7 @@ def cepheus() -> Iterator[Row]:
     """The identification paper's Table 3."""
     printed = (0.0074, 0.0046, 0.0039, 0.0024, 0.1314, 0.0048, 0.0075, 0.0046)
     for index, pair in enumerate(zip(printed, Regressor(load_robot()).prior, strict=False), 1):
-        yield f"π{index} [kg m²]", f"{pair[0]:.4f}", f"{pair[1]:.5f}"
+        yield f"π{index} [kg m²]" + " †" * (index <= 5), f"{pair[0]:.4f}", f"{pair[1]:.5f}"
 
 
 def _plan(words: str, baseline: str) -> tuple[dict[str, float], dict[str, float]]:
@@ -94,7 +94,7 @@ def _plan(words: str, baseline: str) -> tuple[dict[str, float], dict[str, float]
 def reactionless() -> Iterator[Row]:
     """Sone & Nenchev."""
     for title, robot, printed in (
-        ("planar", "sone_planar", 0.9996),
+        ("planar †", "sone_planar", 0.9996),
         ("4 joints", "ets7_like", 0.995),
     ):
         mean = result_of(f"energy --robot {robot}")["mean_c_err"]

@@ -1,13 +1,12 @@
 """Identify a robot from a recording: python identify_from_a_log.py LOG ROBOT OUT"""
 
 import sys
-from pathlib import Path
 
 import freefloat as ff
 
 log, robot, out = sys.argv[1:]
 prior = ff.load_robot(robot)
-result = ff.fit(prior, [ff.read_log(log, prior)])
+result = ff.fit(prior, ff.read_log(log, prior))
 
 for each in result.parameters:
     if each.identified:
@@ -16,4 +15,4 @@ for warning in result.warnings:
     print("Warning:", warning)
 
 result.save(out)
-print("The report is", ff.write_report(Path(out)))
+print("The report is", ff.write_report(out))

@@ -48,6 +48,7 @@ from ff_identification import fit as fit
 from ff_identification import FitSettings as FitSettings
 from ff_identification import Identification as Identification
 from ff_identification.results.identification import Estimate as Estimate
+from ff_identification.results.identification import MisfitError as MisfitError
 from cepheus_bringup.reports.identification import write_report as write_report
 from ff_identification.experiment.design import design_excitation as design_excitation
 from ff_identification.experiment.excitation import Excitation as Excitation

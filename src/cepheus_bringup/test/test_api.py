@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import json
 import re
 import subprocess
 import sys
@@ -135,7 +136,8 @@ def number_before(unit, text):
 def test_the_example_that_identifies_from_a_log(tmp_path):
     (bag,) = EXAMPLES.parent.glob("src/ff_identification/test/**/bag")
     output = python(EXAMPLES / "identify_from_a_log.py", bag, "cepheus", "out", cwd=tmp_path)
-    assert "inertia(base) = 0.159" in output
+    for stored in json.loads((bag.parent / "result.json").read_text())["parameters"][:8]:
+        assert f"{stored['name']} = {stored['estimate']:.5g} ±" in output
     assert (tmp_path / "out" / "report.html").exists()
 
 
