@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 _SAME_PLACE = 2e-3  # rad or m: a trajectory that starts this near needs no lead-in
 _PROMPT = 0.1  # s: one that starts no longer ago loses none of its points
+_CATCHING_UP = 1.0  # s at least, since the speed that was lost must be made up as well
 _GOAL_LIFE = 1.0  # s for which a stamped goal without a duration stays good
 _LONG_WAIT, _LONGEST_WAIT = 60.0, 3600.0  # s
 _CLOCK_HINT = "Stamp it by the clock of joint_states, or with zero for now."
@@ -100,7 +101,8 @@ class ActiveReference:
         self._limiter.sample, self._time = now, time
 
         def aim(here: Array, begin: float) -> tuple[float, Callable[[float], Course]]:
-            return self._move_time(here, course(begin).position, state), lambda _: course
+            closing = self._move_time(here, course(begin).position, state)
+            return max(closing, _CATCHING_UP), lambda _: course
 
         self._course = moves.joining(now, time, aim, self.limits, self._gently(state))
 

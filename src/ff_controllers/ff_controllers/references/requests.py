@@ -98,7 +98,7 @@ def _check_points(times: Array, points: Array) -> None:
 
 
 def _point_at(time: float, times: Array, points: Array) -> Array:
-    return points[max(np.searchsorted(times, time, "right") - 1, 0)]
+    return points[max(int(np.searchsorted(times, time, "right")) - 1, 0)]
 
 
 def _curve(

@@ -87,12 +87,13 @@ def test_a_move_resumes_from_where_the_arm_has_coasted_to(law):
         rig.move_tip(rig.tip.position + np.array([-0.05, 0.2, 0]))
     else:
         rig.move_joints([0.4, 0.4])
-    loop, usual = rig.controller.loop, np.abs(rig.run(0.7)).max()
+    loop, usual = rig.controller.loop, np.abs(rig.run(0.4)).max()
     goal = loop.reference.goal
     rig.torques[-2:] = np.zeros((2, 2))
     for _ in range(80):
         rig.plant.step(np.zeros(2), 0.005)
     assert np.abs(rig.run(2.5)).max() < 3 * usual
+    assert rig.controller.pauses == 1
     assert rig.controller.mode == Mode.RUNNING
     assert_allclose(rig.tip.position[:2] if law == "tjc_amc" else rig.arm, goal[:2], atol=2e-3)
 

@@ -190,3 +190,15 @@ def test_a_plan_that_starts_and_ends_on_the_move_is_eased_and_taken(tmp_path):
     plan, desk = StoredPlan.read(tmp_path / "plan.csv", CEPHEUS), Desk()
     desk.controller.follow_joints(plan.times, *plan.arm)
     assert_allclose(desk.run(2)[:, 1], times[2::2], atol=0.025)
+
+
+@pytest.mark.parametrize(("seconds", "harder"), [(0.3, False), (0.95, True)])
+def test_a_hold_brakes_smoothly_and_harder_near_the_end_of_the_range(seconds, harder):
+    desk = Desk()
+    desk.controller.follow_joints([0, 1.2], [[0, 0], [1.33, 0]])
+    desk.run(seconds)
+    (here, _), (rate, _), _ = desk.reference.coordinates(desk.time)
+    desk.controller.hold()
+    rest = min(here + 0.15 * rate, here + 0.75 * (1.33 - here))
+    assert desk.run(0.4)[-1, 0] == pytest.approx(rest)
+    assert (rest < here + 0.15 * rate) == harder
