@@ -42,13 +42,13 @@ class MujocoPlant:
 class Rig:
     """Positions only, and commands that arrive `delay` samples late, as over a network.
 
-    Of several delays, each sample draws one. A `Plant` has neither friction nor play unless `sim`
-    switches friction on, and the controller is then told of none. To make a sensor lie, replace its
-    `tell_` function, from what is so to what is sent, or to None.
+    Of several delays, each sample draws one. The plant has its drives' friction and play unless
+    `sim` switches friction off, and the controller is then told of none. To make a sensor lie,
+    replace its `tell_` function, from what is so to what is sent, or to None.
     """
 
     def __init__(self, robot, plant=None, sim=(), *, kind=Plant, delay=(1,), **settings):
-        geared = dict(sim).get("friction", kind is not Plant)
+        geared = dict(sim).get("friction", True)
         table = {"friction": geared, "backlash": geared, "tilt_deg": 0, "table_size": ()}
         table = updated(SimSettings(), table | dict(sim))
         self.plant = kind(plant or robot, table)

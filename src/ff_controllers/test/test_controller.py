@@ -90,7 +90,11 @@ def test_default_gains_are_stable_on_any_robot_at_its_loop_rate(seed, rate):
 
 @pytest.mark.parametrize("law", [name for name in LAWS if LAWS[name].cartesian])
 def test_cartesian_laws_reach_a_position_while_turning(law):
-    rig = Rig(TWO_LINK, sim={**BENT, "start_momentum": 0.2}, law=law)
+    rig = Rig(
+        with_arm_drives(TWO_LINK, replace(LAB, backlash_deg=0)),
+        sim={**BENT, "start_momentum": 0.2},
+        law=law,
+    )
     rig.move_tip([0.5, 0.45, 0])
     rig.run(7)
     assert np.linalg.norm(rig.tip.position[:2] - [0.5, 0.45]) < 1e-3

@@ -33,9 +33,9 @@ class Gyro:
         self.doubt = ""
         self._agreed = 0.0
 
-    def is_trusted(self, time: float) -> bool:
-        """Whether it is fresh at `time`, and has agreed with the poses for long enough."""
-        return self._agreed > _LEARNING and time - self.time < _SILENCE
+    def trusted(self, time: float) -> Array | None:
+        """`rotation`, if it is fresh at `time` and has agreed with the poses for long enough."""
+        return self.rotation if self._agreed > _LEARNING and time - self.time < _SILENCE else None
 
     def add_rate(self, time: float, rate: Array, expected: Array) -> None:
         """Take a reading [rad/s], and the rate that the model `expected`."""

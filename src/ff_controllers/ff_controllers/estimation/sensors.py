@@ -131,11 +131,11 @@ class Sensors:
 
     def _carry(self) -> None:
         gyro, hidden = self.gyro, self.time - self._seen_at
-        if _HIDDEN < hidden < _LONGEST_CARRY and gyro.is_trusted(self.time):
-            self.estimator.add_attitude(gyro.time, gyro.rotation)
+        if _HIDDEN < hidden < _LONGEST_CARRY and (known := gyro.trusted(self.time)) is not None:
+            self.estimator.add_attitude(gyro.time, known)
             self._carried_at = self.time
 
     def _is_off_the_gyro(self, rotation: Array) -> bool:
-        if not (self.poses.in_use and self.gyro.is_trusted(self.time)):
+        if not self.poses.in_use or (known := self.gyro.trusted(self.time)) is None:
             return False
-        return bool(np.linalg.norm(pin.log3(rotation.T @ self.gyro.rotation)) > _OFF_THE_GYRO)
+        return bool(np.linalg.norm(pin.log3(rotation.T @ known)) > _OFF_THE_GYRO)

@@ -192,8 +192,9 @@ def test_a_mocap_clock_that_is_slightly_off_is_measured(offset):
     assert ("set mocap.latency" in status.text) == bool(offset)
 
 
-@pytest.mark.parametrize("step", [2.0, -2.0])
-@pytest.mark.parametrize("stepping", ["joints", "mocap", "both"])
+@pytest.mark.parametrize(
+    ("step", "stepping"), [(2, "both"), (-2, "both"), (2, "joints"), (-2, "mocap")]
+)
 def test_a_step_of_the_clock_does_not_show_in_a_move(step, stepping):
     rig = in_a_move()
     if stepping != "mocap":

@@ -4,19 +4,18 @@ import sys
 import time
 
 import pytest
+import rclpy
+from geometry_msgs.msg import TransformStamped
+from rclpy.executors import SingleThreadedExecutor
+from sensor_msgs.msg import Imu
 
 from ff_common.errors import FreefloatError
 from ff_dynamics.description.frames import WorldFrames
 from ff_dynamics.description.mocap import PACKAGES, MocapSettings
+from ff_ros import messages, mocap
+from live import new_domain
 
-rclpy = pytest.importorskip("rclpy")
-
-from geometry_msgs.msg import TransformStamped  # noqa: E402
-from rclpy.executors import SingleThreadedExecutor  # noqa: E402
-from sensor_msgs.msg import Imu  # noqa: E402
-
-from ff_ros import messages, mocap  # noqa: E402
-from live import new_domain  # noqa: E402
+pytestmark = [pytest.mark.live, pytest.mark.patient]
 
 
 @pytest.fixture(scope="module")
