@@ -14,7 +14,7 @@ from ff_dynamics.description.mocap import MocapSettings
 from ff_identification.logs import cleaning, timing
 from ff_identification.logs.alignment import pose_clock_offset
 from ff_identification.logs.log import Gyro, Log, Track
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.mending import mend_clock
 from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording, Signal

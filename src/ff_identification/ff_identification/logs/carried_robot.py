@@ -35,7 +35,7 @@ def robot_message(robot: Robot) -> bytes:
 
 def carried_robot(paths: Iterable[str | Path]) -> tuple[Robot, Path] | None:
     """The robot that these logs carry, and one that carries it; None if none does."""
-    found = {text: path for path in map(Path, paths) if (text := _text(path))}
+    found = {text: path for path in map(Path, paths) if path.exists() and (text := _text(path))}
     if len(found) > 1:
         names = " and ".join(map(str, found.values()))
         raise FreefloatError(f"{names} carry different robots. Choose one with --robot.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import FileError
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS, split_unit
 

@@ -10,7 +10,7 @@ from ff_common.files import read_text
 from ff_common.tables import MAX_BYTES, Sheet
 from ff_identification.logs import bags
 from ff_identification.logs.csv_log import from_table
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.matlab import MAT_MAGIC, read_mat
 from ff_identification.logs.mocap_exports import read_export
 from ff_identification.logs.signals import Recording, Signal

@@ -14,7 +14,7 @@ from ff_common.arrays import Array
 from ff_common.errors import FileError
 from ff_common.tables import MAX_BYTES
 from ff_identification.logs.csv_log import seconds, time_terms
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.signals import Recording, Signal
 
 MAT_MAGIC = b"MATLAB "

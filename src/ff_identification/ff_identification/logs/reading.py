@@ -9,7 +9,7 @@ from ff_dynamics import Robot
 from ff_identification.logs.assembly import assembled
 from ff_identification.logs.formats import read_recordings
 from ff_identification.logs.log import Log
-from ff_identification.logs.mapping import Term, parse_map
+from ff_identification.logs.map_entries import Term, parse_map
 from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording
 

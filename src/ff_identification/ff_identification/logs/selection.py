@@ -7,7 +7,8 @@ from ff_dynamics import Robot
 from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.motion.trajectory_table import SPATIAL_POSE
 from ff_identification.logs import cleaning, mapping, timing
-from ff_identification.logs.mapping import GYRO_AXES, TIP_AXES, Term
+from ff_identification.logs.map_entries import Term
+from ff_identification.logs.mapping import GYRO_AXES, TIP_AXES
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.terms import summed, values_at
 

@@ -15,7 +15,7 @@ from ff_identification.logs import timing
 from ff_identification.logs.assembly import assembled
 from ff_identification.logs.formats import read_recordings
 from ff_identification.logs.log import Log
-from ff_identification.logs.mapping import parse_map
+from ff_identification.logs.map_entries import parse_map
 from ff_identification.logs.reading import runs
 from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording

@@ -7,7 +7,7 @@ from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_dynamics.description.joint import Joint
 from ff_identification.logs import timing, wraps
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS, RATE_FACTORS, split_unit
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ff_common.arrays import Array
 from ff_dynamics import Robot
 from ff_identification.logs import mapping, timing
-from ff_identification.logs.mapping import Term
+from ff_identification.logs.map_entries import Term
 from ff_identification.logs.selection import Selection
 from ff_identification.logs.signals import Recording, Signal
 from ff_identification.logs.units import FACTORS, split_unit
