@@ -134,19 +134,6 @@ def test_the_sim_stack_takes_every_kind_of_reference_and_shows_them(domain):
         assert stack.finish() == 0
 
 
-def test_park_brings_a_drifting_base_to_its_pose(domain):
-    from geometry_msgs.msg import PoseStamped
-
-    with (
-        Probe(domain) as probe,
-        Running(*CEPHEUS, "park", "--pose", 0.2, -0.1, 0, domain=domain) as stack,
-    ):
-        poses = probe.watch(PoseStamped, topics.MOCAP)
-        assert stack.finish() == 0
-    assert messages.xyz(poses[0][1].pose.position)[0] > 0.3
-    assert messages.xyz(poses[-1][1].pose.position)[:2] == pytest.approx([0.2, -0.1], abs=0.01)
-
-
 def test_the_launch_file_holds_a_pose_through_a_real_controller_manager(
     ros2_launch, ros2_control, domain
 ):

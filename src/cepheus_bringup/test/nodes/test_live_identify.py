@@ -1,6 +1,7 @@
 """`identify`, over real DDS. All robots here are simulated."""
 
 import json
+import time
 
 import pytest
 from rosbags.highlevel import AnyReader
@@ -35,7 +36,12 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
     assert (out / "report.html").exists()
     assert (out / "robot.urdf").read_text() == PRIOR.urdf
     with AnyReader([out / "bag"]) as bag:
-        assert set(bag.topics) == {"/joint_states", "/mocap/pose", "/effort_controller/commands"}
+        assert set(bag.topics) == {
+            "/joint_states",
+            "/mocap/pose",
+            "/effort_controller/commands",
+            "/freefloat/robot",
+        }
         assert bag.topics["/joint_states"].msgcount > 6000
 
 
@@ -62,13 +68,20 @@ def test_a_designed_excitation_identifies_a_plant_in_a_namespace(domain, tmp_pat
     assert error_of(tmp_path / "run", plant) < 0.01
 
 
-def test_against_another_simulator_in_wall_time_without_velocities(domain, tmp_path):
+def test_against_another_simulator_in_wall_time_without_velocities_and_with_pauses(
+    domain, tmp_path
+):
     plant = perturbed(PRIOR, seed=3)
     words = ("identify", "--backend", "external", "--duration", 8, "--out", tmp_path)
     with (
         ExternalRobot(domain, plant, latency=0.008) as robot,
         Running(*CEPHEUS, *words, domain=domain) as stack,
     ):
+        stack.await_output("Exciting")
+        for name in ("controller", "experiment", "watchdog"):
+            time.sleep(1.5)
+            stack.pause(0.38, name)
+        assert int(robot.fresh_status()["pauses"]) > 0
         assert stack.finish() == 0
         assert not robot.torque.any()
     assert error_of(tmp_path, plant) < 0.01

@@ -5,8 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import PoseStamped
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import PoseStamped, Transform, Vector3
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from ff_dynamics import State, Tip, load_robot
 from ff_dynamics.description.mocap import pose_numbers
@@ -155,6 +159,18 @@ def test_a_reactionless_move_turns_the_base_ten_times_less_than_a_plain_one(doma
         assert reaction < plain_reaction / 10
 
 
+def long_tip_trajectory(x, y):
+    """10 000 points of a sway about a place, over 100 s, serialised."""
+    points = [
+        MultiDOFJointTrajectoryPoint(
+            transforms=[Transform(translation=Vector3(x=x - 0.01 * np.sin(time / 4) ** 2, y=y))],
+            time_from_start=messages.stamp_at(time, Duration),
+        )
+        for time in np.linspace(1, 100, 10_000)
+    ]
+    return serialize_message(MultiDOFJointTrajectory(points=points))
+
+
 def test_neither_a_long_trajectory_nor_a_goal_check_stalls_the_loop(domain):
     words = (
         "control",
@@ -175,6 +191,12 @@ def test_neither_a_long_trajectory_nor_a_goal_check_stalls_the_loop(domain):
         probe.send(topics.JOINT_TRAJECTORY, message)
         wait_for(lambda: float(probe.status.get("time_to_goal", 0)) > 50, "the trajectory")
         assert probe.set("law", "tjc_amc").successful
+        data = long_tip_trajectory(*map(float, probe.fresh_status()["tip_goal"].split()[:2]))
+        commands = probe.watch(Float64MultiArray, topics.COMMANDS)
+        wait_for(lambda: commands, "the commands")
+        probe.send(topics.CARTESIAN_TRAJECTORY, data, MultiDOFJointTrajectory)
+        wait_for(lambda: float(probe.status["time_to_goal"]) > 80, "the tip's trajectory")
+        assert np.diff([time for time, each in commands[:] if any(each.data)]).max() < 0.12
         probe.send(
             topics.TARGET_POSE, messages.pose_stamped(0, np.array([-0.4, -0.1, 0]), np.eye(3))
         )
