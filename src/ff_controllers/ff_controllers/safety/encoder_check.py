@@ -22,6 +22,8 @@ _LOAD_MEMORY = 0.05  # s
 _LOAD_CHANGE = 5.0  # rad/s²: the jolt with which a count stops is no load
 _LOAD_MARGIN = 1.5
 _REPEAT = 0.012  # s for which a driver may repeat a reading
+_SHAKEN = 0.6  # of its rate limit: a neighbour this fast must not bear the blind braking
+_RESTLESS, _ALONE = 0.15, 0.4  # s between its neighbours' counts, and for which it alone has none
 _HALTED = 0.1  # rad/s
 _BEHIND, _BEHIND_UNDESCRIBED = 0.01, 0.1  # rad; the second where friction may be left out
 
@@ -37,6 +39,7 @@ class _Unseen:
     silent_for: float = 0.0
     withheld_at: float | None = None
     behind_since: float | None = None
+    alone_for: float = 0.0
 
     @property
     def is_doubted(self) -> bool:
@@ -60,7 +63,7 @@ class EncoderCheck:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._unseen: dict[int, _Unseen] = {}
-        self.has_one_suspect = False
+        self.has_one_suspect, self._counted_at = False, -math.inf
         self._last: tuple[float, State] | None = None
         self._sent, self._load, self._holding, self._inertia = np.zeros((4, len(robot.joints)))
 
@@ -82,7 +85,7 @@ class EncoderCheck:
     def update(self, time: float, state: State, loop: TorqueLoop, timeout: float) -> bool:
         """Take a sample. Returns whether a suspect counts again, so that its move must be rejoined.
 
-        Raises a `Fault` for one that has been silent too long, or may be about to leave its range.
+        Raises a `Fault` for one that has been silent too long, or that puts a limit at risk.
         """
         (then, last), self._last = self._last or (time, state), (time, state)
         if not (step := time - then):
@@ -95,6 +98,9 @@ class EncoderCheck:
         self._load += counts * min(step / _LOAD_MEMORY, 1.0) * news
         # A resting impedance is meant to be pushed, so whatever it holds is a load.
         yields = loop.law.yields and time > loop.reference.end
+        # Joints without friction never come quite to rest. Those with it all do.
+        self._counted_at = time if counts[self._robot.arm].any() else self._counted_at
+        restless = time > loop.reference.end and time - self._counted_at < _RESTLESS
         freed = any(counts[index] for index in self._suspects)
         for index, counted in enumerate(counts.tolist()):
             if counted:
@@ -107,7 +113,8 @@ class EncoderCheck:
             self._advance(index, unseen, push + state.rates[index] - last.rates[index], step)
             if unseen.withheld_at is None and self._is_spent(index, unseen, state, loop):
                 unseen.withheld_at = time
-            if unseen.withheld_at is not None:
+            unseen.alone_for = (unseen.alone_for + step) * (restless and unseen.is_doubted)
+            if unseen.is_doubted:
                 self._judge(index, unseen, time, state, loop, timeout)
         self.has_one_suspect = (
             bool(self._suspects)
@@ -175,9 +182,9 @@ class EncoderCheck:
             unseen.behind_since = time
         drift = unseen.travel + _MODEL_ERROR * unseen.last_rate * unseen.silent_for
         patience = wait * (_PATIENCE if index in self._robot.arm else 1.0)
-        if time - unseen.behind_since > patience or abs(drift) > max(
-            self._room(index, state, drift), 4 * _LEAST_TRAVEL
-        ):
+        leaving = abs(drift) > max(self._room(index, state, drift), 4 * _LEAST_TRAVEL)
+        shaken = (np.abs(state.rates) > _SHAKEN * loop.rate_limit)[self._robot.arm].any()
+        if time - unseen.behind_since > patience or leaving or shaken:
             raise Fault(
                 f"The encoder of '{self._robot.joint_names[index]}' has not counted for "
                 f"{unseen.silent_for:.2f} s although its joint should move. It is stuck, or the "
@@ -193,8 +200,11 @@ class EncoderCheck:
         if index in robot.wheels:
             return unseen.withheld_at is not None
         error = robot.with_wheels(loop.law.joint_demand(state, loop.reference(time))[0])[index]
-        least = _BEHIND if robot.drives[index].coulomb_friction else _BEHIND_UNDESCRIBED
-        return bool(abs(error) > least or abs(unseen.last_rate) > _HALTED)
+        if robot.drives[index].coulomb_friction:
+            lags = abs(error) > _BEHIND
+        else:
+            lags = abs(error) > _BEHIND_UNDESCRIBED or unseen.alone_for > _ALONE
+        return bool(lags or abs(unseen.last_rate) > _HALTED)
 
 
 def _holding(state: State, loop: TorqueLoop) -> Array:

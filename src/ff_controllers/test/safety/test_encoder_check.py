@@ -304,3 +304,24 @@ def test_the_wait_between_tries_must_be_over():
     bench.time = 0.2
     bench.tick(step=0.2)
     assert bench.check.withheld == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "neighbour_counts", "count"),
+    [({}, 1, 26 + 49), ({}, 0, None), ({"friction": 1}, 1, None), ({"end": 9.0}, 1, None)],
+)
+def test_a_joint_without_friction_is_suspect_if_it_alone_rests(changes, neighbour_counts, count):
+    bench = Bench(**changes)
+    bench.tick()
+    bench.counting[A] = neighbour_counts
+    bench.tick(only(B, 256))
+    assert bench.until_fault() == (count and count - 1)
+
+
+@pytest.mark.parametrize(
+    ("joint", "rate", "at_once"), [(A, -2.41, True), (A, 2.4, False), (WHEEL, 3.0, False)]
+)
+def test_a_suspect_whose_neighbour_nears_its_rate_limit_is_a_fault_at_once(joint, rate, at_once):
+    bench = Bench(last=2.0)
+    bench.rates = only(joint, rate)
+    assert (bench.until_fault() == 1) == at_once
