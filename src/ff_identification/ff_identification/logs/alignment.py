@@ -22,6 +22,7 @@ _STEP = 0.1  # s over which rates are taken
 _LAG = 3  # steps over which their changes are taken, which rids them of the unknown momentum
 _CANDIDATES = 8
 _MOST_SAMPLES = 800  # by which a candidate is judged
+_ROWS_PER_UNKNOWN = 2
 _LEAST_OVERLAP = 3.0  # s
 _WORST_MISFIT = 0.4  # as a share of the base's changes of momentum
 _CLEARLY = 2.5  # times the best misfit, which every other offset must have
@@ -36,15 +37,7 @@ def pose_clock_offset(log: Log, robot: Robot) -> float:
             "{:g} to {:g} s. Check the times' unit.".format(*spans, _LEAST_OVERLAP + 1, LONGEST)
         )
     balance = _Balance(log, robot)
-    trials = []
-    for guess in balance.candidates():
-        found = minimize_scalar(
-            lambda shift, guess=guess: balance.misfit(guess + shift),
-            bounds=(-_STEP, _STEP),
-            method="bounded",
-            options={"xatol": 1e-3},
-        )
-        trials.append((float(found.fun), guess + float(found.x)))
+    trials = [balance.best_near(guess) for guess in balance.candidates()]
     least, best = min(trials, default=(np.inf, 0.0))
     if least > _WORST_MISFIT:
         raise FreefloatError(
@@ -52,6 +45,8 @@ def pose_clock_offset(log: Log, robot: Robot) -> float:
             "as the joints make it. Check that they are of one run in which the arm moves, and "
             "their signs and units."
         )
+    # A short overlap is easier to explain, so the others are also judged on no more than its part.
+    trials += [balance.best_near(offset, best) for _, offset in trials]
     trials += [(balance.misfit(best + shift), best + shift) for shift in (-0.25, 0.25)]
     rival, other = min(trial for trial in trials if abs(trial[1] - best) > 0.2)
     if rival < _CLEARLY * least + 0.005:
@@ -98,10 +93,24 @@ class _Balance:
         lags = correlation_lags(len(measured), len(predicted))[peaks[np.argsort(-score[peaks])]]
         return (grid[0] - self._times[0] + _STEP * lags[:_CANDIDATES]).tolist()
 
-    def misfit(self, offset: float) -> float:
-        """The changes of momentum that no inertias explain, as a share of the base's own."""
-        regressor, times = self._regressor, self._times + offset
-        known = self._known & _both(_covered(times, self._log.pose_times), 1)
+    def best_near(self, guess: float, *others: float) -> tuple[float, float]:
+        """The least `misfit` within a step of an offset, and where it is."""
+        found = minimize_scalar(
+            lambda shift: self.misfit(guess + shift, *others),
+            bounds=(-_STEP, _STEP),
+            method="bounded",
+            options={"xatol": 1e-3},
+        )
+        return float(found.fun), guess + float(found.x)
+
+    def misfit(self, offset: float, *others: float) -> float:
+        """The changes of momentum that no inertias explain, as a share of the base's own.
+
+        Only that motion of the joints counts which has poses at the `others` offsets too.
+        """
+        regressor, times, known = self._regressor, self._times + offset, self._known
+        for each in (offset, *others):
+            known = known & _both(_covered(self._times + each, self._log.pose_times), 1)
         starts = np.flatnonzero(_both(known, _LAG))
         if len(starts) < _LEAST_OVERLAP / _STEP / 2:
             return 1.0
@@ -118,6 +127,8 @@ class _Balance:
         own = turning @ columns / (turning @ turning + 1e-30)
         free = [columns @ null_space(own[None]), changes[:, -2], before[..., -1].ravel()]
         design, target = np.column_stack(free), columns @ regressor.prior
+        if len(design) < _ROWS_PER_UNKNOWN * design.shape[1]:
+            return 1.0
         left = target - design @ np.linalg.lstsq(design, target, rcond=1e-9)[0]
         inertia = np.trace(regressor.momentum_terms(axes, regressor.prior)[0].mean(axis=0))
         size = np.linalg.norm(turning) * inertia / rates.shape[1]

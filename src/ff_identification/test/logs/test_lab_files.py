@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from ff_common.tables import write_table
 from ff_dynamics import FreefloatError, Robot
-from ff_identification import read_log
+from ff_identification import Log, read_log
 from ff_identification.logs import matlab
 from ff_identification.logs.alignment import pose_clock_offset
 from ff_identification.logs.formats import read_recording
@@ -100,6 +100,16 @@ def test_an_export_in_doubt_is_refused(log, tmp_path, write, old, new, cause):
 def test_the_right_period_of_the_excitation_is_found(whole, prior):
     offset = pose_clock_offset(replace(whole, pose_times=whole.pose_times - 77.7), prior)
     assert offset == pytest.approx(-77.7, abs=5e-3)
+
+
+def test_an_offset_does_not_win_by_leaving_out_a_disturbance(log, prior):
+    once = between(log, 4, 13.9)
+    times, pose_times = (np.append(each, each + 10) for each in (once.times, once.pose_times))
+    positions = np.vstack([once.positions] * 2)
+    positions[:, 0] += 0.2 * np.sin(9 * times) * (times < 9)
+    twice = Log("twice", times, positions, pose_times, np.vstack([once.rotations] * 2))
+    with pytest.raises(FreefloatError, match="does not fix their offset"):
+        pose_clock_offset(twice, prior)
 
 
 def test_motion_that_does_not_fix_the_offset_is_refused(log, prior):
