@@ -28,8 +28,6 @@ _ON_A_TABLE = 0.01
 def misfits_of(fit: RateError, pushes: Sequence[Push]) -> list[Misfit]:
     """The plainest misfit of each log."""
     shares, found = missed_shares(fit), []
-    if len(fit.shared) > len(fit.regressor.prior):
-        pushes = []  # They were cut out before the play was fitted, and a link's crossing is one.
     for log, share in enumerate(shares):
         mine = pulse_trains([(log, push.start) for push in pushes if push.log == log])
         if not mine and share > (_ON_A_TABLE if fit.regressor.robot.planar else _IN_FLIGHT):

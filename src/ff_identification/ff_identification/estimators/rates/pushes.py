@@ -1,5 +1,6 @@
 """Finds where something pushed the base, as a hand does at a throw and a catch."""
 
+import copy
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from scipy.ndimage import binary_dilation, find_objects, label
 
 from ff_common.arrays import Array
 from ff_identification.estimators.rates.noise_fit import settle
+from ff_identification.estimators.rates.plausibility import missed_shares
 from ff_identification.estimators.rates.rate_error import RateError
 from ff_identification.estimators.rates.rate_model import Prediction
 from ff_identification.estimators.rates.stretches import FEWEST_BINS
@@ -18,6 +20,7 @@ from ff_identification.logs import Log
 
 _PUSH = 8.0  # times the usual change of the momentum
 _LEAST_PUSH = 0.05  # of the base's own momentum
+_LEFT_BY_A_PUSH = 0.5  # of the misfit
 _PIECES = 8
 _MOST_CUTS = 2  # further rounds of looking for pushes
 
@@ -50,13 +53,30 @@ def converge_between_pushes(fit: RateError, logs: Sequence[Log]) -> list[Push]:
     rough = fit.anew(pieces)
     rough.converge()
     fit.shared, fit.own = rough.shared, rough.own
+    if len(fit.regressor.robot.arm):
+        return _cut_while_it_helps(fit, logs)
     pushes = cut_at_pushes(fit, logs)
     for cuts in range(_MOST_CUTS, -1, -1):
         fit.converge()
-        if not len(fit.regressor.robot.arm):  # With an arm, its play would pass for noise.
-            settle(fit)
+        settle(fit)
         if not cuts or not (more := cut_at_pushes(fit, logs)):
             break
+        pushes += more
+    return pushes
+
+
+def _cut_while_it_helps(fit: RateError, logs: Sequence[Log]) -> list[Push]:
+    """With an arm: a link that crosses its play looks like a push, but a cut there gains little."""
+    fit.converge()
+    pushes: list[Push] = []
+    for _ in range(_MOST_CUTS + 1):
+        trial = copy.copy(fit)
+        if not (more := cut_at_pushes(trial, logs)):
+            break
+        trial.converge()
+        if missed_shares(trial).sum() >= _LEFT_BY_A_PUSH * missed_shares(fit).sum():
+            break
+        fit.stretches, fit.shared, fit.own = trial.stretches, trial.shared, trial.own
         pushes += more
     return pushes
 
