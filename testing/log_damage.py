@@ -187,7 +187,9 @@ def push(sheet, torques):
     axes = regressor.geometry.axes(positions, 0 * positions)
     inertia = regressor.momentum_terms(axes, regressor.prior)[0].ravel()
     momentum = cumulative_trapezoid(torques, poses["time"], initial=0)
-    turn = cumulative_trapezoid(momentum / inertia, poses["time"], initial=0)
+    turn, drag = 0.0, inertia[0] / 200  # as on the table of `run_experiment`
+    for _ in range(4):
+        turn = cumulative_trapezoid((momentum - drag * turn) / inertia, poses["time"], initial=0)
     lever = np.tensordot(regressor.prior_centre, axes.directions[regressor.centre_entries], 1)
     shift = lever @ [1, 1j, 0] * np.exp(1j * poses["yaw"]) * (1 - np.exp(1j * turn))
     poses["x"] += shift.real

@@ -23,7 +23,7 @@ from ff_identification.estimators.screening import UnidentifiableError
 from ff_identification.logs import Log
 from ff_identification.results import cautions
 from ff_identification.results.drive_estimates import with_fitted_drives
-from ff_identification.results.identification import Estimate, Identification
+from ff_identification.results.identification import Estimate, Identification, MisfitError
 from ff_identification.results.misfit import ACCEPTED, misfit_texts
 
 __all__ = ["FitSettings", "fit"]
@@ -90,8 +90,11 @@ def fit(
             raise UnidentifiableError(
                 "The fit diverged: no positive inertias explain this log. Check units and signs."
             ) from None
-    result.refused = bool(result.misfits) and not settings.accept_misfit
-    result.raise_if_refused()
+    for entry, log in zip(result.logs, logs, strict=True):
+        entry["own_clock"] = log.own_clock
+    if result.misfits and not settings.accept_misfit:
+        of_files = [text for log in logs for text in log.warnings]  # The fit's own would mislead.
+        raise MisfitError(replace(result, refused=True, warnings=of_files))
     result.warnings[:0] = (f"{ACCEPTED} {text}" for text in misfit_texts(result.as_json()))
     return result
 

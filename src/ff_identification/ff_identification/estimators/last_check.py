@@ -23,7 +23,8 @@ ABOVE_NOISE = 5.0
 _HALVES_APART = 12.0  # standard deviations: soft belts, which cost 0.5 %, reach 8.5
 _TRAIN = 3  # pushes within `_TRAIN_SECONDS`; a throw and a catch are two
 _TRAIN_SECONDS = 60.0
-_LAG = 0.25  # s over which a residual's bend is taken, in a log that is long enough
+_SAME_PUSH = 0.4  # s: one push may take several cuts
+_LAGS = 0.25, 0.05  # s over which a residual's bend is taken: the second hides smooth ones
 
 Trace = tuple[Array, Array]
 """Times [s], shape (N,), and the residual at them, shape (N, r)."""
@@ -34,13 +35,11 @@ def pulse_trains(pushes: Sequence[tuple[int, float]]) -> list[Misfit]:
     found = []
     for log in sorted({log for log, _ in pushes}):
         times = np.sort([time for each, time in pushes if each == log])
+        times = times[np.diff(times, prepend=-np.inf) > _SAME_PUSH]
         firsts = np.flatnonzero(times[_TRAIN - 1 :] - times[: 1 - _TRAIN] < _TRAIN_SECONDS)
         if len(firsts):
             train = times[firsts[0] : firsts[-1] + _TRAIN].tolist()
-            cause = (
-                f"The base seems to be pushed at least {len(train)} times, as by a thruster. "
-                "Record with the thrusters off."
-            )
+            cause = "The base is pushed again and again, as by a thruster."
             found.append(Misfit(log + 1, train[0], train[-1], cause))
     return found
 
@@ -74,19 +73,26 @@ def roughest(traces: Sequence[Trace]) -> tuple[float, float]:
 
     Least squares spread a misfit over the whole log, but smoothly: its bends stay where it arose.
     """
-    places, sizes = [], []
-    for times, residual in traces:
-        lag = min(_LAG, np.ptp(times) / 10)
-        smooth = uniform_filter1d(residual, 1 + int(lag / 2 / np.median(np.diff(times))), axis=0)
-        inside = (times >= times[0] + lag) & (times <= times[-1] - lag)
-        ahead, behind = (interpolate(times[inside] + each, times, smooth) for each in (lag, -lag))
-        places.append(times[inside])
-        sizes.append(np.linalg.norm(ahead + behind - 2 * smooth[inside], axis=1))
-    size = np.concatenate(sizes)
-    rough = np.concatenate(places)[size >= size.max() / 3]
+    (times, sizes), (jump_times, jumps) = (_bends(traces, lag) for lag in _LAGS)
+    if jumps.max() > sizes.max() / 5 and jumps.max() > 20 * np.median(jumps):
+        times, sizes = jump_times, jumps
+    rough = times[sizes >= sizes.max() / 3]
     return float(rough[0]), float(rough[-1])
 
 
 def percent(share: float) -> str:
     """With two digits, and never an exponent."""
     return f"{100 * share:.2g} %" if share < 0.995 else f"{100 * share:.0f} %"
+
+
+def _bends(traces: Sequence[Trace], longest: float) -> tuple[Array, Array]:
+    """Times, and the sizes of the smoothed residuals' second differences at them."""
+    places, sizes = [], []
+    for times, residual in traces:
+        lag = min(longest, np.ptp(times) / 10)
+        smooth = uniform_filter1d(residual, 1 + int(lag / 2 / np.median(np.diff(times))), axis=0)
+        inside = (times >= times[0] + lag) & (times <= times[-1] - lag)
+        ahead, behind = (interpolate(times[inside] + each, times, smooth) for each in (lag, -lag))
+        places.append(times[inside])
+        sizes.append(np.linalg.norm(ahead + behind - 2 * smooth[inside], axis=1))
+    return np.concatenate(places), np.concatenate(sizes)

@@ -111,7 +111,8 @@ class Identification:
             with the identified drives and kinematics.
         parameters: The minimal parameters π [kg m²], or in payload mode the payload's.
         mass_centre: The mass centre's parameters [m], if places were recorded.
-        logs: For each log, its name, latency [s], drag and residual.
+        logs: For each log, its name, latency [s], drag and residual. With `own_clock`, the
+            latency is only what is left of the offset between two clocks.
         validation: The error of predicted attitude on data that the fit did not see.
         scale_source: What fixes the common scale of the inertias, in words.
         simulated: Whether the data are known to come from the simulator.

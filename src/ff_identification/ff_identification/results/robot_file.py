@@ -35,7 +35,8 @@ def model_files(robot: Robot, result: Mapping[str, Any]) -> dict[str, str]:
 def _robot_file(robot: Robot, result: Mapping[str, Any]) -> str:
     """The text for `robot`, with the latency and the intervals of `result.json`'s content."""
     sections = {name: dict(each) for name, each in robot.sections.items()}
-    latencies = [log["latency"] for log in result["logs"] if log["latency"] is not None]
+    timed = (log for log in result["logs"] if not log.get("own_clock"))
+    latencies = [log["latency"] for log in timed if log["latency"] is not None]
     if latencies:
         sections.setdefault("mocap", {})["latency"] = round(float(np.mean(latencies)), 5)
     settings = {

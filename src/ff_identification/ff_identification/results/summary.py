@@ -130,6 +130,7 @@ def _about_log(log: Mapping[str, Any]) -> str:
     ]
     for key, name in (("latency", "mocap latency"), ("lag", "lag")):
         if log.get(key) is not None:
+            name = "remaining clock offset" if log.get("own_clock") else name
             parts.append(
                 f"{name} {1000 * log[key]:z.2f} ± {1000 * log[f'{key}_half_width']:.2f} ms"
             )

@@ -33,6 +33,8 @@ from ff_identification.results.identification import Identification
 _GAPPED_NOISE = 1.2
 """Widens the intervals of a fit with play. With poses left out the noise is not quite stationary,
 and under slowly wandering noise the errors are up to this many times what the weights predict."""
+_GAPPED_PAYLOAD = 2.4
+"""The same in payload mode, where simulated errors reach twice the intervals that 1.2 gives."""
 
 
 class AttitudeFit:
@@ -164,7 +166,8 @@ class AttitudeFit:
         self._places, self._place_notes = reconciled(
             physical, found.attitudes, self._measured_places
         )
-        doubt = _GAPPED_NOISE if self.play.needed else 1.0
+        gapped = _GAPPED_PAYLOAD if self.settings.payload else _GAPPED_NOISE
+        doubt = gapped if self.play.needed else 1.0
         attitudes = Evidence(*(part / doubt for part in found.attitudes))
         self._evidence = joined(regressor, attitudes, self._places)
         self._log_deviations = found.log_deviations

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from ff_common.arrays import Array
 from ff_identification.estimators.attitude.bumps import Bump
@@ -25,7 +25,8 @@ _LEAST_MISS = 0.01  # °: no mocap is calibrated better
 _PLAY_MARGIN = 2.5  # times what links in flight should leave: sticking and bouncing add to it
 _MOST_BY_PLAY = 0.2  # °: beyond it, a play has been fitted to some other fault
 _JUMP = 12.0  # times the median step: 8 standard deviations
-_JUMP_POSES = 4  # on either side
+_SUDDEN, _LASTING = 4, 30  # poses on either side of a jump: jittered stamps make brief ones
+_LEAST_SLIP = 1e-3  # rad
 _JUMPED = (
     "The base's measured attitude jumps against the joints, which no push can do. Suspect an "
     "encoder that slipped or stuck, a clock that stepped, or a marker that was lost."
@@ -67,16 +68,24 @@ def _far_above_noise(
 
 
 def _jump(segment: Segment, residual: Array) -> list[Misfit]:
-    """A step in the residual, on joints without play: a link that crosses it makes one too."""
+    """A step in the residual where an arm's encoder moves. With play, links make such steps too."""
     if segment.sides is not None:
         return []
-    means = uniform_filter1d(residual, _JUMP_POSES, axis=0)
-    steps = np.linalg.norm(means[_JUMP_POSES:] - means[:-_JUMP_POSES], axis=1)
-    middles = slice(_JUMP_POSES // 2, -_JUMP_POSES // 2)
-    if steps.max() < max(_JUMP * np.median(steps), np.radians(_LEAST_MISS)):
+    sudden = _steps(uniform_filter1d(residual, _SUDDEN, axis=0), _SUDDEN)
+    lasting = _steps(median_filter(residual, (_LASTING, 1)), _LASTING)
+    ahead, behind = (segment.positions_at(segment.pose_times + lag) for lag in (0.1, -0.1))
+    moved = np.abs(ahead - behind)[:, segment.robot.arm].max(axis=1) > _LEAST_SLIP
+    steps = np.minimum(sudden, lasting) * moved
+    if steps.max() < max(_JUMP * np.median(sudden), np.radians(_LEAST_MISS)):
         return []
-    time = float(segment.pose_times[middles][np.argmax(steps)])
+    time = float(segment.pose_times[np.argmax(steps)])
     return [Misfit(segment.log + 1, time, time, _JUMPED)]
+
+
+def _steps(levels: Array, poses: int) -> Array:
+    """At each pose, how far the level of so many poses after it is from that of those before."""
+    padded = np.pad(levels, [(poses // 2, poses // 2), (0, 0)], "edge")
+    return np.linalg.norm(padded[poses:] - padded[:-poses], axis=1)
 
 
 def _halves_disagree(fit: OutputError) -> list[Misfit]:

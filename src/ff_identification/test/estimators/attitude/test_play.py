@@ -100,6 +100,8 @@ def test_a_payload_on_geared_joints_and_a_bump():
     mass, *centre = (each.value for each in result.parameters[:3])
     assert mass == pytest.approx(0.25, rel=0.01)
     assert centre == pytest.approx([0.03, -0.015], abs=2e-3)
+    for each, true in zip(result.parameters, (0.25, 0.03, -0.015, 8e-4), strict=True):
+        assert abs(each.value - true) < each.half_width
     assert result.robot.drives == plant.drives
     (warning,) = result.warnings
     assert "bumped at 11.0 s" in warning
