@@ -325,3 +325,16 @@ def test_a_suspect_whose_neighbour_nears_its_rate_limit_is_a_fault_at_once(joint
     bench = Bench(last=2.0)
     bench.rates = only(joint, rate)
     assert (bench.until_fault() == 1) == at_once
+
+
+def test_a_rate_that_outlasts_the_count_is_no_push():
+    bench = Bench(last=2.0)
+    bench.rates = only(B, 1.0)
+    bench.tick()
+    assert_allclose(bench.guarded(), only(B, -2 * 20 * 2))
+
+
+def test_a_joint_may_use_just_its_whole_travel():
+    bench = Bench(last=1.0)
+    bench.tick(step=0.05)
+    assert not bench.check.withheld
