@@ -7,13 +7,15 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import Fault
+from ff_controllers.drives.play_guard import has_play
 from ff_controllers.torque_loop import TorqueLoop
 from ff_dynamics import Robot, State
 from ff_dynamics.motion.torque_gate import gated
 
 _TRAVEL, _LEAST_TRAVEL = 0.1, 0.005  # rad that a joint may go unseen in one try
 _RATE_SHARE, _FASTEST = 0.25, 10.0  # of its rate limit, and rad/s, likewise
-_BRAKING = 20.0  # 1/s
+_BRAKING, _BRAKING_IN_PLAY = 20.0, 7.0  # 1/s
+_EASING = 0.03  # s: a step of torque would throw the motors across their play
 _RETRY, _TRY_TIME = 0.2, 0.05  # s between tries, and the least in which one gathers speed
 _BREAKAWAY = 3.0  # times the described friction, which a try may use besides
 _PATIENCE = 3.0  # frozen timeouts for which an arm joint may be blocked; a wheel gets one
@@ -40,6 +42,7 @@ class _Unseen:
     withheld_at: float | None = None
     behind_since: float | None = None
     alone_for: float = 0.0
+    acceleration: float = 0.0
 
     @property
     def is_doubted(self) -> bool:
@@ -64,6 +67,8 @@ class EncoderCheck:
         self._robot = robot
         self._unseen: dict[int, _Unseen] = {}
         self.has_one_suspect, self._counted_at = False, -math.inf
+        self._has_play, self._easing = has_play(robot), 1.0
+        self._braking = _BRAKING_IN_PLAY if self._has_play else _BRAKING
         self._last: tuple[float, State] | None = None
         self._sent, self._load, self._holding, self._inertia = np.zeros((4, len(robot.joints)))
 
@@ -91,6 +96,7 @@ class EncoderCheck:
         if not (step := time - then):
             return False
         inertia, counts = state.configuration.inertia, state.positions != last.positions
+        self._easing = min(step / _EASING, 1.0) if self._has_play else 1.0
         self._inertia, self._holding = inertia.diagonal(), _holding(state, loop)
         unexplained = self._sent - self._holding - inertia.dot(state.rates - last.rates) / step
         most = _LOAD_CHANGE * self._inertia + np.abs(self._sent) / 2
@@ -141,7 +147,9 @@ class EncoderCheck:
                     most = grip / self._inertia[index] + self._fastest(index, loop) / _TRY_TIME
                     wanted[index] = np.clip(wanted[index], -most, most)
                 else:
-                    wanted[index] = -_BRAKING * unseen.rate * (index in self._robot.arm)
+                    wanted[index] = -self._braking * unseen.rate * (index in self._robot.arm)
+                unseen.acceleration += self._easing * (wanted[index] - unseen.acceleration)
+                wanted[index] = unseen.acceleration
             torque = gated(steady + inertia.dot(wanted), loop.torque_limit, self._robot.arm)
         self._sent = torque
         return torque
@@ -167,7 +175,7 @@ class EncoderCheck:
             return False
         if abs(unseen.rate) > self._fastest(index, loop):
             return True
-        ahead = unseen.travel + unseen.rate / _BRAKING
+        ahead = unseen.travel + unseen.rate / self._braking
         room = max(self._room(index, state, ahead) / 2, _LEAST_TRAVEL)
         return index in self._robot.arm and (
             abs(ahead - unseen.tried_from) > _TRAVEL or abs(ahead) > room

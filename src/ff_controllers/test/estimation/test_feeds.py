@@ -56,3 +56,13 @@ def test_mocap_as_it_really_arrives(clock):
             assert_allclose(pose.position, place, atol=1e-9)
             assert_allclose(pose.rotation, base.as_matrix(), atol=1e-9)
     assert kept == 500 - 5 * 14 - 10
+
+
+@pytest.mark.parametrize(("elbow", "held"), [(1.0, 1.0), (0.0, 0.0)])
+def test_rates_are_held_for_a_moment_when_two_joints_stop_dead_at_once(elbow, held):
+    feed, names = JointFeed(load_robot()), load_robot().joint_names
+    rates = [
+        feed.add(1 + index / 200, names, np.array([1, elbow, 0]) * min(index, 30) / 200, []).rates
+        for index in range(55)
+    ]
+    assert_allclose([rates[30][0], rates[45][0], rates[54][0]], [1, held, 0])

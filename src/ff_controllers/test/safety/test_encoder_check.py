@@ -338,3 +338,14 @@ def test_a_joint_may_use_just_its_whole_travel():
     bench = Bench(last=1.0)
     bench.tick(step=0.05)
     assert not bench.check.withheld
+
+
+def test_where_there_is_play_the_braking_is_gentler_and_sets_in_by_degrees():
+    bench = Bench(last=2.0)
+    bench.robot.drives = [Drive(reflected_inertia=1, backlash_deg=1)] * 3
+    bench.check, bench.rates = EncoderCheck(bench.robot), only(B, 2.0)
+    bench.check.update(0.0, *bench._inputs(), TIMEOUT)
+    bench.rates = np.zeros(3)
+    bench.tick(step=0.015)
+    for share in (0.5, 0.75):
+        assert_allclose(bench.guarded(), only(B, -2 * 7 * 2.0 * share))

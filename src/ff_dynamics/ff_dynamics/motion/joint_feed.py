@@ -21,7 +21,7 @@ _SLACK, _WHEEL_SLACK = 0.005, 0.05  # rad by which positions may differ from wha
 _TURN = 2 * np.pi
 _GLITCH_MEMORY = 0.98  # per sample
 _HALTED = 0.1  # rad/s from which a count that stops may have stuck
-_LONGEST_STICK = 1.0  # s
+_LONGEST_STICK, _LONGEST_REPEAT = 1.0, 0.1  # s
 
 
 class JointSample(NamedTuple):
@@ -133,6 +133,9 @@ class JointFeed:
             differenced[wheels] = self._difference(time, positions, _WHEEL_WINDOW)[wheels]
             rates = np.where(np.isnan(rates), differenced, rates)
         counts = positions != last.positions
+        repeats = not counts.any() and time - self._counted_at.max() < _LONGEST_REPEAT
+        if repeats and (np.abs(last.rates[self._robot.arm]) > _HALTED).sum() > 1:
+            rates = last.rates  # Two joints never stop dead at once: the driver repeats itself.
         self._counted_at[counts], self._counted_rates[counts] = time, rates[counts]
         self._history.append(JointSample(time, positions, rates))
         return self._history[-1]
