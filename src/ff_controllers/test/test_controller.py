@@ -203,6 +203,7 @@ def test_a_trajectory_is_followed_and_one_that_starts_elsewhere_gets_a_lead_in(r
     ("times", "positions", "reason"),
     [
         ([0], [[2, 0]], "takes 'shoulder' to 2 rad"),
+        ([0], [[1.3305, 0]], "takes 'shoulder' to 1.33"),
         ([0], [[np.nan, 0]], "finite"),
         ([0, 0.1], [[0, 0], [1, 0]], "its limit is 4"),
         ([1, 1], [[0, 0], [1, 0]], "increasing times"),
