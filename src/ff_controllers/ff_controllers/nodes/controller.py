@@ -26,7 +26,7 @@ from ff_ros.running import StackNode, run
 from ff_ros.wrench import WrenchFeed
 
 _STALE = 0.05  # s of lateness, from which joint states are dropped
-_FRESH = 0.02  # s: until one is no later than this
+_FRESH = 0.02  # s: for a moment after that, only one as prompt as this will do
 
 
 class ControllerNode(StackNode):
@@ -99,7 +99,8 @@ class ControllerNode(StackNode):
 
     def _is_stale(self, late: float) -> bool:
         """What has queued up while this process was paused is dropped, and so becomes a gap."""
-        if late > (_FRESH if self._backlog else _STALE):
+        catching_up = self._backlog and self._supervisor.states.seconds < 2 * _STALE
+        if late > (_FRESH if catching_up else _STALE):
             self._backlog = max(self._backlog, late)
             return True
         if self._backlog > self._supervision.state_timeout and self._controller.gives_torque:

@@ -75,8 +75,8 @@ class ExperimentNode(StackNode):
         queue = topics.best_effort(_QUEUE)
         poses, *static = mocap_sources(robot.settings("mocap", MocapSettings()), _QUEUE)
         tip = TransformStamped if poses[0] is TransformStamped else PoseStamped
-        for source in ((JointState, topics.JOINT_STATES, queue), poses):
-            self._record(*source, heard=self._link.expect(source[1]))
+        for kind, topic, qos in ((JointState, topics.JOINT_STATES, queue), poses):
+            self._record(kind, topic, qos, self._link.expect(topic))
         for source in (*static, (tip, topics.TIP_MOCAP, queue)):
             self._record(*source)
         self._record(Float64MultiArray, topics.COMMANDS, queue)
