@@ -80,7 +80,7 @@ def test_against_another_simulator_in_wall_time_without_velocities_and_with_paus
         stack.await_output("Exciting")
         for name in ("controller", "experiment", "watchdog"):
             time.sleep(1.5)
-            stack.pause(0.38, name)
+            stack.pause(0.35, name)
         assert int(robot.fresh_status()["pauses"]) > 0
         assert stack.finish() == 0
         assert not robot.torque.any()

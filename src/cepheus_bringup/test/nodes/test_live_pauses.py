@@ -17,15 +17,20 @@ from live import CEPHEUS, ExternalRobot, Probe, Running, wait_for
 
 pytestmark = pytest.mark.live
 ROBOT = load_robot("cepheus")
-SHORT, LONG = 0.38, 0.9  # s
+SHORT, LONG = 0.35, 0.9  # s, with slack for this process to oversleep
 
 
 def test_a_move_rides_through_a_pause_of_each_process(domain):
-    def hide(name, value):
-        kept = getattr(robot, name)
-        setattr(robot, name, value)
+    def silence_the_driver():
+        pass_on, robot.tamper = robot.tamper, lambda _: None
         time.sleep(SHORT)
-        setattr(robot, name, kept)
+        robot.tamper = pass_on
+
+    def silence_the_mocap():
+        """Its timeout runs on the robot's clock."""
+        end = robot.now + 0.4
+        robot.tamper = lambda message: setattr(robot, "mocap_on", robot.now > end) or message
+        robot.run(0.45)
 
     def wake_to_stale_states():
         with stack.paused("controller"):
@@ -46,10 +51,10 @@ def test_a_move_rides_through_a_pause_of_each_process(domain):
 
     pauses = [
         (lambda: stack.pause(SHORT, "controller"), "pauses"),
-        (lambda: hide("tamper", lambda _: None), "pauses"),
+        (silence_the_driver, "pauses"),
         (wake_to_stale_states, "pauses"),
         (lambda: stack.pause(SHORT, "watchdog"), "watchdog_pauses"),
-        (lambda: hide("mocap_on", False), "mocap_pauses"),
+        (silence_the_mocap, "mocap_pauses"),
         (task, "task_pauses"),
     ]
     words = ("control", "--backend", "external", "--law", "computed_torque", "--move-rate", 0.3)
