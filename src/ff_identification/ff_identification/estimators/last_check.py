@@ -17,7 +17,7 @@ from ff_identification.results.misfit import Misfit
 MATTERS = 0.005
 """The change of a parameter, as a share of its scale, from which a misfit matters."""
 BEYOND_CHANCE = 8.0
-"""Standard deviations. Sound logs reach 6: their noise is estimated, and many things are tried."""
+"""Standard deviations. Sound logs reach 6.8: their noise is estimated, and much is tried."""
 ABOVE_NOISE = 5.0
 """Times the white noise. Mocap that wanders, and mild belts, leave residuals of up to 4."""
 _HALVES_APART = 12.0  # standard deviations: soft belts, which cost 0.5 %, reach 8.5
