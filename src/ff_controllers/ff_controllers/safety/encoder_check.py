@@ -102,8 +102,6 @@ class EncoderCheck:
         most = _LOAD_CHANGE * self._inertia + np.abs(self._sent) / 2
         news = np.minimum(np.maximum(unexplained - self._load, -most), most)
         self._load += counts * min(step / _LOAD_MEMORY, 1.0) * news
-        # A resting impedance is meant to be pushed, so whatever it holds is a load.
-        yields = loop.law.yields and time > loop.reference.end
         # Joints without friction never come quite to rest. Those with it all do.
         self._counted_at = time if counts[self._robot.arm].any() else self._counted_at
         restless = time > loop.reference.end and time - self._counted_at < _RESTLESS
@@ -113,7 +111,10 @@ class EncoderCheck:
                 self._unseen.pop(index, None)
                 continue
             unseen = self._unseen.setdefault(index, _Unseen(*[float(last.rates[index])] * 2))
-            if yields and unseen.withheld_at is None and abs(unseen.last_rate) < _HALTED:
+            # A resting impedance is meant to be pushed, so what it holds is a load. Not so for a
+            # joint that fell silent while the reference still moved: that one may be behind.
+            pushed = loop.law.yields and time - unseen.silent_for > loop.reference.end
+            if pushed and not unseen.is_doubted and abs(unseen.last_rate) < _HALTED:
                 self._load[index] = unexplained[index]
             push = unexplained[index] / self._inertia[index] * step
             self._advance(index, unseen, push + state.rates[index] - last.rates[index], step)
@@ -189,7 +190,9 @@ class EncoderCheck:
                 return
             unseen.behind_since = time
         drift = unseen.travel + _MODEL_ERROR * unseen.last_rate * unseen.silent_for
-        patience = wait * (_PATIENCE if index in self._robot.arm else 1.0)
+        # One joint may be blocked for a while. Several, with none counting, are a dead driver.
+        is_dead = len(self._suspects) > 1 and self._counted_at < unseen.behind_since
+        patience = wait * (_PATIENCE if index in self._robot.arm and not is_dead else 1.0)
         leaving = abs(drift) > max(self._room(index, state, drift), 4 * _LEAST_TRAVEL)
         shaken = (np.abs(state.rates) > _SHAKEN * loop.rate_limit)[self._robot.arm].any()
         if time - unseen.behind_since > patience or leaving or shaken:
