@@ -9,6 +9,9 @@ ff_controllers/safety/encoder_check.py:
   - reason: Only its truth is read before it is replaced.
     mutants:
       - 'EncoderCheck.__init__: self._last: tuple[float, State] | None = ""'
+  - reason: The update that first puts a joint in doubt replaces it before it is read.
+    mutants:
+      - "EncoderCheck.__init__: self._has_play, self._easing = has_play(robot), 2.0"
   - reason: A way of zero is then compared with a least travel above zero, whatever the room.
     mutants:
       - "EncoderCheck._room: end = self._robot.upper[index] if way >= 0 else self._robot.lower[index]"

@@ -349,3 +349,32 @@ def test_where_there_is_play_the_braking_is_gentler_and_sets_in_by_degrees():
     bench.tick(step=0.015)
     for share in (0.5, 0.75):
         assert_allclose(bench.guarded(), only(B, -2 * 7 * 2.0 * share))
+
+
+def test_after_a_long_step_the_braking_is_whole_and_no_more():
+    bench = Bench()
+    bench.robot.drives = [Drive(reflected_inertia=1, backlash_deg=1)] * 3
+    bench.check, bench.rates = EncoderCheck(bench.robot), only(B, 2.0)
+    bench.check.update(0.0, *bench._inputs(), TIMEOUT)
+    bench.tick(step=0.1)
+    assert_allclose(bench.guarded(), only(B, -2 * 7 * 2.0))
+
+
+@pytest.mark.parametrize(
+    ("step", "end", "counts", "suspect"),
+    [(0.401, 0.4, 1, True), (0.4, 0, 1, False), (0.5, 0.5, 1, False), (0.5, 0, 0, False)],
+)
+def test_resting_alone_takes_time_an_ended_move_and_a_neighbour(step, end, counts, suspect):
+    bench = Bench(end=end)
+    bench.counting[A] = counts
+    bench.tick(only(B, 8), step=step)
+    assert (bench.check.withheld, bench.check.has_one_suspect) == (["b"], suspect)
+
+
+@pytest.mark.parametrize(("quiet", "suspect"), [(0.149, True), (0.15, False)])
+def test_a_neighbour_that_has_just_counted_is_not_at_rest(quiet, suspect):
+    bench = Bench(time=-0.375, end=-9.0)
+    bench.tick(only(B, 8), step=0.375)
+    bench.counting[A] = 0
+    bench.tick(step=quiet)
+    assert bench.check.has_one_suspect is suspect
