@@ -22,3 +22,9 @@ ff_controllers/safety/joint_guard.py:
   - reason: Without gravity its torque is zero. The condition only saves time.
     mutants:
       - "JointGuard._load: return load + state.gravity_torque(self._law.gravity) if (self._law.gravity) or True else load"
+ff_controllers/safety/limiter.py:
+  - reason: The name is for a refusal that `settings.limits`, just above, has already made.
+    mutants:
+      - "arm_limits: given = one_or_each(settings.acceleration_limit or (_MOST,), len(arm), None)"
+      - 'arm_limits: given = one_or_each(settings.acceleration_limit or (_MOST,), len(arm), "XXacceleration_limitXX")'
+      - 'arm_limits: given = one_or_each(settings.acceleration_limit or (_MOST,), len(arm), "ACCELERATION_LIMIT")'
