@@ -90,7 +90,9 @@ def _as_recorded(file: File) -> str:
     if not listed:
         return ""
     heights = [0.5 + 0.22 * len(listed)] + [1.2] * len(drawn)
-    figure, axes = panels(len(heights), 1, sum(heights) / len(heights), sharex=True, height_ratios=heights)
+    figure, axes = panels(
+        len(heights), 1, sum(heights) / len(heights), sharex=True, height_ratios=heights
+    )
     for row, each in enumerate(listed):
         times, level = _broken(each.times, np.full(len(each.times), row))
         axes[0].plot(times, level, "C0" if each.role else "C7", lw=5, solid_capstyle="butt")

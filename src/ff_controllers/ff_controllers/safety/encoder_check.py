@@ -191,8 +191,16 @@ class EncoderCheck:
             unseen.behind_since = time
         drift = unseen.travel + _MODEL_ERROR * unseen.last_rate * unseen.silent_for
         # One joint may be blocked for a while. Several, with none counting, are a dead driver.
-        is_dead = len(self._suspects) > 1 and self._counted_at < unseen.behind_since
-        patience = wait * (_PATIENCE if index in self._robot.arm and not is_dead else 1.0)
+        if (
+            len(self._suspects) > 1
+            and self._counted_at < unseen.behind_since
+            and time - unseen.behind_since > wait
+        ):
+            raise Fault(
+                f"joint_states are frozen: no joint has counted for {unseen.silent_for:.2f} s "
+                "although several should move. The driver is dead, or the joints are stuck."
+            )
+        patience = wait * (_PATIENCE if index in self._robot.arm else 1.0)
         leaving = abs(drift) > max(self._room(index, state, drift), 4 * _LEAST_TRAVEL)
         shaken = (np.abs(state.rates) > _SHAKEN * loop.rate_limit)[self._robot.arm].any()
         if time - unseen.behind_since > patience or leaving or shaken:
