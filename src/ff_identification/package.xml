@@ -9,6 +9,7 @@
   <exec_depend>ff_common</exec_depend>
   <exec_depend>ff_dynamics</exec_depend>
   <exec_depend>ff_ros</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
