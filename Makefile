@@ -5,7 +5,7 @@ VENV := .venv
 CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 RUN := $(CLEAN) $(VENV)/bin
 
-.PHONY: identify install test lint api bench bench-long validation campaign mutation
+.PHONY: identify install test test-long lint api bench bench-long validation campaign mutation
 
 identify: $(VENV)/.ros
 	$(RUN)/cepheus identify $(ARGS)
@@ -14,8 +14,11 @@ install: $(VENV)/.ros
 
 # Live tests that keep wall time run one at a time.
 test: $(VENV)/.dev
-	$(RUN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m "patient or not live" $(ARGS)
+	$(RUN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m "(patient or not live) and not long" $(ARGS)
 	$(RUN)/pytest -q -m "live and not patient" $(ARGS)
+
+test-long: $(VENV)/.dev
+	$(RUN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m long $(ARGS)
 
 lint: $(VENV)/.dev
 	$(RUN)/ruff check .

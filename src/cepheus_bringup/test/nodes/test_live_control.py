@@ -67,6 +67,7 @@ def test_a_spinning_cepheus_and_live_tuning(domain, vicon_noise):
 
 
 @pytest.mark.patient
+@pytest.mark.long
 def test_tjc_amc_holds_the_tip_of_a_turning_robot(domain, tmp_path, vicon_noise):
     (tmp_path / "robot.urdf").write_text(two_link_urdf())
     model, angles = load_robot(tmp_path / "robot.urdf"), np.radians([-40, 100])

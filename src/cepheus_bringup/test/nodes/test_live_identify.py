@@ -46,6 +46,7 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
 
 
 @pytest.mark.patient
+@pytest.mark.long
 def test_a_designed_excitation_identifies_a_plant_in_a_namespace(domain, tmp_path):
     plant = perturbed(PRIOR, seed=7)
     (tmp_path / "plant.urdf").write_text(plant.urdf)

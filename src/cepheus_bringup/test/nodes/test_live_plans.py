@@ -74,6 +74,7 @@ def test_a_path_that_fails_from_150_degrees_is_completed_after_the_planned_turn(
 
 
 @pytest.mark.patient
+@pytest.mark.long
 def test_a_plan_with_momentum_starts_as_the_spinning_base_passes_its_attitude(domain, tmp_path):
     path = (
         "plan",

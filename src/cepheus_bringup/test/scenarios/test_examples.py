@@ -107,6 +107,7 @@ def test_regression_example_2_to_c():
         ("example3_spatial", (10.59, 52.12, -152.26), (3.70, 0.29, 1.42)),
     ],
 )
+@pytest.mark.long
 def test_regression_example_3(name, start, millimetres):
     """As printed; damping the velocity error; and that without compensation."""
     variants = [("tjc_amc", False, 0), ("tjc_amc", True, 5), ("tjc", True, 5)]
@@ -118,6 +119,7 @@ def test_regression_example_3(name, start, millimetres):
         )
 
 
+@pytest.mark.long
 def test_regression_flexible_joints_degrade_feedback_linearization_and_not_impedance():
     """De Stefano et al. print no figures that could be compared: this is their finding alone."""
     peak = {

@@ -117,6 +117,7 @@ def test_a_spatial_robot_with_two_arms_and_three_wheels_predicts_a_new_run():
     assert drift(found) < drift(prior) / 20
 
 
+@pytest.mark.long
 def test_the_intervals_hold_the_truth_95_times_in_100(prior, plant, run):
     """With noise that is half white and half slowly wandering."""
     prior = with_arm_drives(prior, Drive())
@@ -127,7 +128,7 @@ def test_the_intervals_hold_the_truth_95_times_in_100(prior, plant, run):
             for each, value in zip(result.parameters, true, strict=True)
         ]
         for result in (
-            fit(prior, sensed(run, seed, wander=1.0, torques=False)) for seed in range(50)
+            fit(prior, sensed(run, seed, wander=1.0, torques=False)) for seed in range(100)
         )
     ]
     assert 0.90 <= np.mean(held) <= 0.99
