@@ -81,7 +81,11 @@ class Probe:
         for group in (robot.arm, robot.wheels):
             for joint in group:
                 logger.info("Probing the wiring of '%s'.", names[joint])
-                nudges[joint] = yield from nudge(bench, joint)
+                nudges[joint] = first = yield from nudge(bench, joint)
+                # An arm that twitches by itself ends a wheel's nudge too early to judge it.
+                told = first.seen[joint] or first.shook_base or first.bound
+                if joint in bench.robot.wheels and not told:
+                    nudges[joint] = yield from nudge(bench, joint)
             findings = wiring_findings(bench, nudges) if nudges else []
             # A miswired arm is not left to drift meanwhile, unless a wheel has a part in it.
             furthest = {

@@ -62,6 +62,7 @@ class ControllerNode(StackNode):
             subscribe_to_mocap(self, mocap, self._on_pose, 10, controller.frames, robot.base)
             subscribe_to_gyro(self, controller.add_gyro, depth=10)
         self._mocap = mocap
+        self._awake_at = self._woke_at = 0.0
         self._wrench = WrenchFeed(self, robot, controller.frames)
         self._inbox = Inbox(self, controller, self._report)
         for kind, topic, apply in reference_messages.REFERENCES:
@@ -80,7 +81,9 @@ class ControllerNode(StackNode):
     def _on_joint_state(self, message: JointState, info: dict[str, int]) -> None:
         controller, started = self._controller, time.monotonic()
         in_wall_time = not self._supervision.lockstep
-        if in_wall_time and self._is_stale(self._lateness.of(info, started)):
+        if in_wall_time and (
+            self._has_just_woken() or self._is_stale(self._lateness.of(info, started))
+        ):
             return
         controller.tip_wrench = self._wrench.in_world(controller.state)
         torque = controller.add_joint_state(
@@ -96,6 +99,14 @@ class ControllerNode(StackNode):
             self._send(np.zeros_like(torque) if in_wall_time and took > _STALE else torque)
             self._supervisor.states.end()
             self._compute_times.append(took)
+
+    def _has_just_woken(self) -> bool:
+        """After a pause that must latch, the watchdog is heard first, lest the driver be blamed."""
+        now, before = time.monotonic(), self._awake_at
+        self._awake_at = now
+        if now - before > self._controller.longest_pause:
+            self._woke_at = now
+        return now - self._woke_at < 2 * TICK
 
     def _is_stale(self, late: float) -> bool:
         """What has queued up while this process was paused is dropped, and so becomes a gap."""
@@ -135,6 +146,7 @@ class ControllerNode(StackNode):
         return response
 
     def _on_tick(self) -> None:
+        self._has_just_woken()
         self._inbox.deliver()
         if self._supervisor.tick():
             self._send_zero()
