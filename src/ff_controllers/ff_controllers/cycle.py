@@ -80,7 +80,9 @@ class Cycle(Goals):
             if self.loop:
                 return self._gated(self._control(self.loop, state))
         except (FreefloatError, np.linalg.LinAlgError) as error:
-            self.fault(str(error))
+            count = self.joints.publishers
+            rivals = f" {count} publishers of joint_states may contradict each other." * (count > 1)
+            self.fault(f"{error}{rivals}")
         return np.zeros(len(self.robot.joints))
 
     def silence(self, seconds: float) -> bool:
