@@ -26,6 +26,7 @@ CARRIER_STATES = "carrier/joint_states"
 CARRIER_COMMANDS = "carrier/position_controller/commands"
 MARKERS = "markers"
 DIAGNOSTICS = "diagnostics"
+ALL_DIAGNOSTICS = "/diagnostics"
 
 
 def best_effort(depth: int) -> QoSProfile:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String, UInt32
 
 from ff_common.settings import setting
 from ff_dynamics.description.thrusters import PAIRS
 from ff_ros import messages, parameters, topics
+from ff_ros.diagnostics import Reporter
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
 
@@ -112,7 +113,7 @@ class WatchdogNode(StackNode):
         self._robot = robot = parameters.declare_robot(self)
         settings = parameters.declare(self, WatchdogSettings())
         self._faults = self.create_publisher(String, topics.WATCHDOG_FAULT, 1)
-        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._diagnostics = Reporter(self, "watchdog", robot.name)
         self._ready = self.create_publisher(UInt32, topics.WATCHDOG_READY, 1)
         self._needed_listeners = 1 + int(settings.ros2_control)
         self._driver = None
@@ -178,16 +179,8 @@ class WatchdogNode(StackNode):
         if self._free_floating:
             self._thrust.zero()
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
-        self._diagnostics.publish(
-            messages.diagnostics(
-                self._now(),
-                "watchdog",
-                self._robot.name,
-                level,
-                cause or "Watching.",
-                {"fault": cause, "pauses": self._torque.pauses + self._thrust.pauses},
-            )
-        )
+        values = {"fault": cause, "pauses": self._torque.pauses + self._thrust.pauses}
+        self._diagnostics.publish(self._now(), level, cause or "Watching.", values)
 
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9)
