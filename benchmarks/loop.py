@@ -92,8 +92,8 @@ def latency() -> Iterator[tuple[str, ...]]:
     with feeding(CONTROLLER) as ours, feeding(ECHO) as echo:
         delays = np.hstack([[ours.run(200, 1), echo.run(200, 1)] for _ in range(15)])
     median, tail = np.quantile(np.minimum(delays, 1.0), [0.5, 0.99], axis=1)
-    yield compared("State to torque, median", *median, 1.5)
-    yield compared("State to torque, 99th percentile", *tail, None)
+    yield compared("State to torque, median", *median, 1.15)
+    yield compared("State to torque, 99th percentile", *tail, 1.3)
 
 
 def highest_rate(command: tuple[str, ...]) -> str:

@@ -13,18 +13,16 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import rclpy
-from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ff_common.errors import FreefloatError
 from ff_ros import transport
+from ff_ros.spinning import SpinningNode
 
 _LONGEST_LINGER = 4.0  # s, within the 5 s that `ros2 launch` allows
 
 
-class StackNode(Node):
+class StackNode(SpinningNode):
     """A node that can end its own process, and that gets a last word before it does."""
 
     linger = 0.0
@@ -33,13 +31,8 @@ class StackNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.finished = False
-        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         handler = _ToRosLog(self.get_logger())
         logging.basicConfig(level=logging.INFO, handlers=[handler], force=True)
-
-    def every(self, period: float, callback: Callable[[], None]) -> Any:
-        """A timer on the steady clock, which neither sim time nor a clock change can stop."""
-        return self.create_timer(period, callback, clock=self._steady_clock)
 
     def on_stop(self) -> None:
         """Called once at the end, also after a signal or an error, while publishing still works."""
@@ -62,14 +55,13 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
         sys.stdout.reconfigure(errors="replace")
     os.environ.update(transport.environment())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    executor, node, status = SingleThreadedExecutor(), None, 0
+    node, status = None, 0
     try:
         node = make_node()
-        executor.add_node(node)
         gc.freeze()  # Otherwise a full collection of the imported modules stalls a loop.
         inspect.stack(0)  # So would the first log line, for which rclpy maps all modules to files.
         while not (signals or node.finished):
-            executor.spin_once(timeout_sec=0.05)
+            node.spin_once()
     except FreefloatError as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         status = 1
@@ -77,19 +69,19 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
         if node is not None:
             node.on_stop()
             node.finished = True
-            _linger(node, executor)
+            _linger(node)
             node.destroy_node()
         rclpy.try_shutdown()
     sys.stdout.flush()
     os._exit(status)  # Python's own exit restores the default handlers, and a late signal kills.
 
 
-def _linger(node: StackNode, executor: SingleThreadedExecutor) -> None:
+def _linger(node: StackNode) -> None:
     start = needed = time.monotonic()
     while (now := time.monotonic()) < min(needed + node.linger, start + _LONGEST_LINGER):
         needed = now if node.must_linger() else needed
         with contextlib.suppress(FreefloatError):  # The first cause has been told.
-            executor.spin_once(timeout_sec=0.01)
+            node.spin_once()
 
 
 class _ToRosLog(logging.Handler):

@@ -53,10 +53,13 @@ class ControllerNode(StackNode):
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
-        # Before the states, so that a woken controller first hears of a fault.
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
         self._states = self.create_subscription(
-            JointState, topics.JOINT_STATES, self._on_joint_state, topics.best_effort(4)
+            JointState,
+            topics.JOINT_STATES,
+            self._on_joint_state,
+            topics.best_effort(4),
+            callback_group=self.urgent,
         )
         if settings.momentum_source == "mocap" or controller.will_probe:
             subscribe_to_mocap(self, mocap, self._on_pose, 10, controller.frames, robot.base)
