@@ -30,7 +30,7 @@ setup(
     name=name,
     version=manifest.findtext("version"),
     packages=find_packages(exclude=["test"]),
-    package_data={"": ["presets/*", "config/*", "templates/*", "py.typed", "*.pyi"]},
+    package_data={"": ["presets/*", "config/*", "templates/*", "static/*", "py.typed", "*.pyi"]},
     data_files=[(folder, paths) for folder, paths in shared.items() if paths],
     extras_require={"test": ["pytest"]},
     entry_points={

@@ -105,6 +105,11 @@ def locate(source: str | Path, folder: Path = Path()) -> Path:
     return path
 
 
+def model_file(source: str | Path) -> Path:
+    """The URDF or xacro file that a preset or a robot file leads to."""
+    return _resolve(locate(source), seen=())[0]
+
+
 def _resolve(path: Path, seen: tuple[Path, ...]) -> tuple[Path, dict[str, Any]]:
     """The model file at the end of a chain of YAML files, and their merged options."""
     if path.suffix.lower() not in (".yaml", ".yml"):
