@@ -95,7 +95,7 @@ def test_a_robot_at_rest_is_not_taken_for_frozen():
 def test_overspeed(joint, cause):
     rig = Rig(CEPHEUS, rate_limit=(1, 1, 20))
     for _ in range(25):
-        rig.plant.motion[rig.plant.body.speeds][3 + joint] = [0, 2, 30][joint]
+        rig.plant.motion[rig.plant.body.speeds][rig.plant.body.links[joint]] = [0, 2, 30][joint]
         rig.run(0.005)
     assert_latched(rig, cause)
 
@@ -105,7 +105,7 @@ def test_a_joint_that_is_pushed_past_its_limit_can_be_moved_back():
         CEPHEUS,
         sim={"start_deg": (75, 0), "end_stops": False, "friction": True, "joint_damping": 0.02},
     )
-    rig.plant.motion[rig.plant.body.speeds][3] = 2.0
+    rig.plant.motion[rig.plant.body.speeds][rig.plant.body.links[0]] = 2.0
     rig.run(3)
     assert_latched(rig, "joint limit")
     assert rig.arm[0] > 1.34

@@ -8,7 +8,7 @@ import pinocchio as pin
 from ff_common.arrays import Array
 from ff_dynamics import Robot
 from ff_sim.hil.carrier import Carrier
-from ff_sim.table.friction_and_stops import friction, resisting_force
+from ff_sim.table.friction_and_stops import Resistance
 from ff_sim.table.plant import GRAVITY
 from ff_sim.table.settings import SimSettings
 
@@ -30,7 +30,7 @@ class Rig:
     def __init__(
         self, robot: Robot, carrier: Carrier, positions: Array, settings: SimSettings | None = None
     ) -> None:
-        self._friction, self._damping = (settings or SimSettings()).joint_resistance(robot)
+        self._friction = Resistance(*(settings or SimSettings()).joint_resistance(robot))
         self.robot, self.carrier, self.time = robot, carrier, 0.0
         self.positions, self.rates = positions, np.zeros(len(positions))
         start = carrier.settings.start_deg or np.zeros(len(carrier.robot.joints))
@@ -75,12 +75,11 @@ class Rig:
         self.positions, self.rates = motion
 
     def _resistance(self, elapsed: float, motion: Array, torque: Array, step: float) -> Array:
-        if not (self._friction.any() or self._damping.any()):
+        if not self._friction.rubs:
             return np.zeros(len(torque))
-        inertia, units = self._inertia(motion[0])[:, self.robot.velocity_index], np.eye(len(torque))
+        inertia = self._inertia(motion[0])[:, self.robot.velocity_index]
         net = inertia @ self._slope(elapsed, motion, torque)[1]
-        rubbing = [friction(units[i], self._friction[i], step) for i in self._friction.nonzero()[0]]
-        return resisting_force(inertia, motion[1], net, self._damping, rubbing, step)
+        return self._friction.force(inertia, motion[1], net, step)
 
     def _slope(self, elapsed: float, motion: Array, torque: Array) -> Array:
         robot, (positions, rates) = self.robot, motion

@@ -4,73 +4,88 @@ They are solved for at the velocity level, so a joint sticks instead of chatteri
 damping needs no short steps. Joint forces are internal: they leave the momentum alone.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.linear_algebra import solve_positive
 
 _PUSH_BACK = 0.1  # share of an overlap that one step removes
+_STUCK = 1e-4  # rad/s
 
 
-class Constraint(NamedTuple):
-    """Bring `direction`·u to `speed`, with an impulse between `least` and `most`."""
+class Resistance:
+    """What holds back the speeds u of M u̇ = f.
 
-    direction: Array
-    speed: float
-    least: float
-    most: float
+    Args:
+        friction, damping: Coulomb and viscous friction of each speed.
+        stops: The directions in u that lead into inelastic stops, as rows.
+        stiction: Breakaway force over sliding friction.
 
-
-def friction(direction: Array, limit: float, step: float) -> Constraint:
-    """Coulomb friction of size `limit` along one speed."""
-    return Constraint(direction, 0.0, -limit * step, limit * step)
-
-
-def stop(outward: Array, gap: float, speeds: Array, step: float) -> Constraint:
-    """An inelastic stop that lies `gap` ahead along `outward`."""
-    allowed = max(gap / step - outward @ speeds / 2, 0.0) if gap > 0 else _PUSH_BACK * gap / step
-    return Constraint(outward, allowed, -np.inf, 0.0)
-
-
-def resisting_force(
-    inertia: Array,
-    speeds: Array,
-    force: Array,
-    damping: Array,
-    constraints: list[Constraint],
-    step: float,
-) -> Array:
-    """The force of damping and constraints over the next step."""
-    mobility = np.linalg.inv(inertia + np.diag(damping * step))
-    ahead = mobility @ (inertia @ speeds + force * step)
-    total = np.zeros(len(speeds))
-    if constraints:
-        directions, wanted, least, most = map(np.array, zip(*constraints, strict=True))
-        coupling = directions @ mobility @ directions.T
-        total = _impulses(coupling, directions @ ahead - wanted, least, most) @ directions
-    return total / step - damping * (ahead + mobility @ total)
-
-
-def _impulses(coupling: Array, excess: Array, least: Array, most: Array) -> Array:
-    """The impulses within their bounds that remove the excess speeds, or as much as they can.
-
-    By principal pivoting, which is exact where sweeps would crawl: with a light motor that pushes
-    a heavy link. All wrong guesses change at first, and then one at a time, which cannot cycle.
+    Attributes:
+        stops: As given. A row may be changed between steps.
+        rubs: Whether there is any friction.
     """
-    coupling = coupling + np.diag(1e-9 * coupling.diagonal())  # Constraints can be redundant.
-    impulses = np.clip(-excess / coupling.diagonal(), least, most)
-    free = (impulses > least) & (impulses < most)
-    for attempt in range(20 * len(excess)):
-        if free.any():
-            rows = coupling[free]
-            impulses[free] -= solve_positive(rows[:, free], excess[free] + rows @ impulses)
-        left, bounded = excess + coupling @ impulses, np.clip(impulses, least, most)
-        held_back = np.where(impulses == most, left, -left) > 1e-10
-        wrong = np.flatnonzero(np.where(free, bounded != impulses, held_back))
-        if not len(wrong):
-            break
-        wrong = wrong if attempt < 3 else wrong[:1]
-        free[wrong], impulses[wrong] = ~free[wrong], bounded[wrong]
-    return bounded
+
+    def __init__(
+        self, friction: Array, damping: Array, stops: Array | None = None, stiction: float = 1.0
+    ) -> None:
+        self._units, rubbing = np.eye(len(friction)), np.flatnonzero(friction)
+        self._directions = np.vstack([self._units[rubbing], *(() if stops is None else stops)])
+        self._stopping = slice(len(rubbing), None)
+        self.stops, self.rubs = self._directions[self._stopping], friction.any() or damping.any()
+        self._damping, self._stiction = np.diag(damping), stiction
+        self._most = np.append(friction[rubbing], np.zeros(len(self.stops)))
+        self._least = np.append(-friction[rubbing], np.full(len(self.stops), -np.inf))
+        self._softening = 1 + 1e-9 * np.eye(len(self._most))  # Constraints can be redundant.
+        self._sides = np.ones(len(self._most))
+
+    def force(
+        self, inertia: Array, speeds: Array, force: Array, step: float, gaps: Array | None = None
+    ) -> Array:
+        """Its force over the next step, where each stop lies its gap ahead."""
+        mobility = solve_positive(inertia + step * self._damping, self._units)
+        acceleration = mobility.dot(force - self._damping.dot(speeds))
+        excess = self._directions.dot(speeds)
+        least, most = self._least, self._most
+        if self._stiction != 1:
+            grip = np.where(np.abs(excess) < _STUCK, self._stiction, 1.0)
+            least, most = grip * least, grip * most
+        if gaps is not None:
+            closing, outward = gaps / step, excess[self._stopping]
+            allowed = np.maximum(closing - outward / 2, 0.0)
+            outward -= np.where(gaps > 0, allowed, _PUSH_BACK * closing)
+        response = self._directions.dot(mobility)
+        forces = self._balance(
+            response.dot(self._directions.T) * self._softening,
+            excess / step + self._directions.dot(acceleration),
+            least,
+            most,
+            1e-10 / step,
+        )
+        ahead = speeds + step * (acceleration + forces.dot(response))
+        return forces.dot(self._directions) - self._damping.dot(ahead)
+
+    def _balance(
+        self, coupling: Array, excess: Array, least: Array, most: Array, tolerance: float
+    ) -> Array:
+        """The forces within their bounds that remove the excess accelerations, or most of them.
+
+        By principal pivoting, which is exact where sweeps would crawl: with a light motor that
+        pushes a heavy link. It guesses which forces stand at their upper bound (side 1), at their
+        lower one (−1) or between (0), and the last step's answer is mostly right. All wrong guesses
+        change at first, and then one at a time, which cannot cycle.
+        """
+        sides, bounded = self._sides, most
+        for attempt in range(20 * len(sides)):
+            forces, (free,) = sides * most, (sides == 0).nonzero()
+            if len(free):
+                rows = coupling.take(free, 0)
+                forces[free] = -solve_positive(rows.take(free, 1), excess[free] + rows.dot(forces))
+            bounded = np.minimum(np.maximum(forces, least), most)
+            held_back = sides * (excess + coupling.dot(forces)) > tolerance
+            (wrong,) = (held_back | (bounded != forces)).nonzero()
+            if not len(wrong):
+                break
+            wrong = wrong if attempt < 3 else wrong[:1]
+            sides[wrong] = np.sign(forces - bounded)[wrong]
+        return bounded

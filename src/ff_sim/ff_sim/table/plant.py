@@ -7,18 +7,19 @@ from numpy.typing import ArrayLike
 
 from ff_common.arrays import Array, as_vector, one_or_each
 from ff_common.errors import FreefloatError
+from ff_common.linear_algebra import solve_positive
 from ff_dynamics import Configuration, Drive, Robot, State
 from ff_dynamics.description.thrusters import Thrusters
 from ff_sim.table.flexible_joints import FlexibleJoints
 from ff_sim.table.floating_body import FloatingBody
-from ff_sim.table.friction_and_stops import Constraint, friction, resisting_force, stop
+from ff_sim.table.runge_kutta import runge_kutta
 from ff_sim.table.settings import SimSettings
+from ff_sim.table.stops import Stops
 from ff_sim.table.valves import Valves
 
 GRAVITY = 9.81
 _IN_PLAY_STEPS = 4  # parts of a step while a motor crosses its play, to time the impact
 _CROSSING = 0.02  # rad/s between motor and link
-_STUCK = 1e-4  # rad/s
 
 
 class Plant:
@@ -50,13 +51,13 @@ class Plant:
         start = start or starting_state(robot, settings)
         if start.robot.joint_names != robot.joint_names:
             raise FreefloatError(f"The start is a state of '{start.robot.name}', another robot.")
-        self._friction, damping = settings.joint_resistance(robot)
+        friction, damping = settings.joint_resistance(robot)
         if settings.joint_stiffness:
             robot = robot.with_drives(dict.fromkeys(robot.arm_names, Drive()))
-        self._play = np.array([drive.play for drive in robot.drives]) * settings.backlash
-        self._loose = np.flatnonzero(self._play)
+        play = np.array([drive.play for drive in robot.drives]) * settings.backlash
+        loose = np.flatnonzero(play)
         downhill = GRAVITY * math.sin(math.radians(settings.tilt_deg)) * robot.planar
-        self.body = body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]), self._loose)
+        self.body = body = FloatingBody(robot, np.array([downhill, 0.0, 0.0]), loose)
         # The body's motion vector, followed by the motor states of any flexible joints.
         self.motion = body.motion_of(start)
         self._max_step, self._flexible = settings.max_step, None
@@ -73,16 +74,14 @@ class Plant:
                 [self.motion, start.positions[robot.arm], start.rates[robot.arm]]
             )
 
-        self._units = np.eye(len(self.motion[body.speeds]))
-        self._damping = damping @ self._units[body.motors]
-        self._drag = np.zeros(len(self._units))
+        self._stops = Stops(body, settings, play, friction, damping)
+        units = np.eye(body.model.nv)
+        self._motors, self._slips = units[body.motors], units[body.motors] - units[body.links]
+        self._has_play, self._drag = len(loose) > 0, None
         if robot.planar and settings.drag_time:
             mass = sum(inertial.mass for inertial in robot.inertials.values())
             locked = start.configuration.locked_inertia[0, 0]
-            self._drag[:3] = np.array([mass, mass, locked]) / settings.drag_time
-        self._is_disturbed = bool(self._drag.any() or self._flexible)
-        edge = robot.planar and settings.table_size
-        self._is_resisted = any([*self._friction, *damping, *self._play, settings.end_stops, edge])
+            self._drag = np.dot([mass, mass, locked], units[robot.free_axes]) / settings.drag_time
 
     def __repr__(self) -> str:
         return f"Plant({self.robot.name!r}, time={self.time:.6g})"
@@ -122,10 +121,10 @@ class Plant:
             raise FreefloatError(f"duration must be zero or more seconds, not {duration}.")
         count = math.ceil(duration / self._max_step - 1e-9)
         for _ in range(count):
-            parts = _IN_PLAY_STEPS if len(self._loose) and self._is_crossing_play() else 1
+            parts = _IN_PLAY_STEPS if self._has_play and self._is_crossing_play() else 1
             for _ in range(parts):
                 self._advance(torque, duration / count / parts)
-        if not math.isfinite(self.motion.sum()):
+        if not math.isfinite(sum(self.motion.tolist())):
             raise FreefloatError(f"The simulation diverged at {self.time:.3f} s.")
 
     def bump(self, angular_impulse: ArrayLike) -> None:
@@ -137,10 +136,10 @@ class Plant:
         Raises:
             FreefloatError: If it has another shape.
         """
-        impulse = np.zeros(len(self._units))
-        in_base = self.robot.momentum_vector(angular_impulse) @ self.body.rotation(self.motion)
-        impulse[: self.body.base_speeds] = in_base @ self.robot.base_freedom[3:]
-        self.motion[self.body.speeds] += np.linalg.solve(self.body.terms(self.motion)[0], impulse)
+        body, motion = self.body, self.motion
+        impulse = np.zeros(body.model.nv)
+        impulse[3:6] = self.robot.momentum_vector(angular_impulse) @ body.level_rotation(motion)
+        motion[body.speeds] += solve_positive(body.terms(motion)[0], impulse)
 
     def generalized_force(self, torque: Array) -> Array:
         """What a command does, after the drives' limits.
@@ -154,84 +153,48 @@ class Plant:
         robot = self.robot
         if self.settings.torque_limits:
             torque = np.minimum(np.maximum(torque, -robot.effort_limit), robot.effort_limit)
-        force = np.zeros(len(self._units))
-        force[self.body.motors] = torque
+        force = torque.dot(self._motors)
         if self.settings.wheel_saturation:
-            rates = self.body.rates(self.motion)
-            for wheel in robot.wheels:
-                if rates[wheel] * np.sign(torque[wheel]) >= robot.rate_limit[wheel]:
+            rates, limits = self.body.rates(self.motion), robot.rate_limit
+            for wheel in robot.wheels.tolist():
+                if abs(rates[wheel]) >= limits[wheel] and rates[wheel] * torque[wheel] > 0:
                     force[self.body.motors[wheel]] = 0.0
         return force
 
     def _is_crossing_play(self) -> bool:
-        slip = self.body.rates(self.motion, True) - self.body.rates(self.motion)
-        return bool(np.abs(slip).max() > _CROSSING)
+        slips = self._slips.dot(self.motion[self.body.speeds])
+        return max(map(abs, slips.tolist())) > _CROSSING
 
     def _advance(self, torque: Array, step: float) -> None:
-        body, motion = self.body, self.motion
-        force, arm = self.generalized_force(torque), self.robot.arm
-        drive = force[body.base_speeds + arm]
-        if self.robot.planar and self.valves.are_in_use:
-            force[:3] += self.valves.mean_wrench(self.time, step)
+        body, drag, flexible = self.body, self._drag, self._flexible
+        force = self.generalized_force(torque)
+        if self.valves.are_in_use and self.robot.planar:
+            force[self.robot.free_axes] += self.valves.mean_wrench(self.time, step)
+        if flexible:
+            arm = self.robot.arm
+            drive, force[body.links[arm]] = force[body.links[arm]], 0.0
 
-        def applied(at: Array) -> tuple[Array, Array | None]:
-            """All but what resists, and the rate of any flexible joints' motor states."""
-            total = force - self._drag * at[body.speeds] if self._is_disturbed else force
+        def applied(at: Array) -> tuple[Array, list[float]]:
+            """The force on the body, and the rate of any flexible joints' motor states."""
+            total = force if drag is None else force - drag * at[body.speeds]
             if self.tip_wrench is not None:
                 total = total + body.tip_force(at, self.tip_wrench)
-            if self._flexible is None:
-                return total, None
+            if not flexible:
+                return total, []
             links = body.positions(at)[arm], body.rates(at)[arm]
-            passed, motors = self._flexible.exchange(at[body.speeds.stop :], *links, drive)
-            total[body.base_speeds + arm] += passed - drive
-            return total, motors
+            passed, motors = flexible.exchange(at[body.speeds.stop :], *links, drive)
+            return total + passed.dot(self._motors[arm]), motors.tolist()
 
-        if self._is_resisted:
-            force += self._resistance(applied(motion)[0], step)
-
-        def slope(at: Array) -> Array:
+        def slope(at: Array) -> list[float]:
             total, motors = applied(at)
-            rate = body.derivative(at, total)
-            return rate if motors is None else np.concatenate([rate, motors])
+            return body.derivative(at, total) + motors
 
-        first = slope(motion)
-        second = slope(motion + step / 2 * first)
-        third = slope(motion + step / 2 * second)
-        fourth = slope(motion + step * third)
-        self.motion = motion + step / 6 * (first + 2 * (second + third) + fourth)
-        self.motion[3:7] /= math.hypot(*self.motion[3:7].tolist())
+        if self._stops.exist:
+            force += self._stops.force(self.motion, applied(self.motion)[0], step)
+        self.motion = runge_kutta(slope, self.motion, step)
+        quaternion = self.motion[3:7]
+        quaternion /= math.hypot(*quaternion.tolist())
         self.time += step
-
-    def _resistance(self, force: Array, step: float) -> Array | float:
-        speeds = self.motion[self.body.speeds]
-        constraints = self._constraints(speeds, step)
-        if not (constraints or self._damping.any()):
-            return 0.0
-        inertia, bias = self.body.terms(self.motion)
-        return resisting_force(inertia, speeds, force - bias, self._damping, constraints, step)
-
-    def _constraints(self, speeds: Array, step: float) -> list[Constraint]:
-        robot, settings, body = self.robot, self.settings, self.body
-        links, motors, loose = self._units[body.links], self._units[body.motors], self._loose
-        limits = self._friction * np.where(np.abs(motors @ speeds) < _STUCK, settings.stiction, 1.0)
-        found = [friction(motors[index], limits[index], step) for index in np.flatnonzero(limits)]
-        stops: list[tuple[Array, float]] = []
-        positions = body.positions(self.motion)
-        if len(loose):
-            teeth, half = (motors - links)[loose], self._play[loose] / 2
-            lead = (body.positions(self.motion, True) - positions)[loose]
-            stops += [*zip(teeth, half - lead, strict=True), *zip(-teeth, half + lead, strict=True)]
-        if settings.end_stops:
-            stops += zip(links, robot.upper - positions, strict=True)
-            stops += zip(-links, positions - robot.lower, strict=True)
-        if robot.planar and settings.table_size:
-            room = np.array(settings.table_size) / 2 - settings.base_radius
-            if (np.abs(self.motion[:2]) > room - 0.05).any():
-                along = self.body.rotation(self.motion) @ robot.base_freedom[:3] @ self._units[:3]
-                stops += zip(along[:2], room - self.motion[:2], strict=True)
-                stops += zip(-along[:2], room + self.motion[:2], strict=True)
-        near = 0.05 + 2 * step * np.abs(speeds).max()
-        return found + [stop(way, gap, speeds, step) for way, gap in stops if gap < near]
 
 
 def starting_state(robot: Robot, settings: SimSettings) -> State:
