@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ff_common.arrays import Array
 from ff_common.errors import Fault, FreefloatError, UnknownNameError
-from ff_controllers.cycle import Cycle, start_attitude
+from ff_controllers.cycle import Cycle, Send, start_attitude
 from ff_controllers.modes import Mode
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.wheels.attitude_loop import AttitudeLoop
@@ -129,6 +129,7 @@ class Controller(Cycle):
         rates: Sequence[float] = (),
         arrival: float | None = None,
         may_start: bool = True,
+        send: Send | None = None,
     ) -> Array | None:
         """`step`, for one joint state message as it comes.
 
@@ -140,6 +141,8 @@ class Controller(Cycle):
             arrival: When it came, on a steady clock [s]. This tells a step of the stamps from a
                 gap. Without it, stamps that leap while the joints go on unbroken have stepped.
             may_start: False keeps a waiting controller waiting.
+            send: May be called with the torques as soon as they are known, ahead of the work that
+                can wait. If those returned then differ, send them too.
 
         Returns:
             The torques [N m], shape (n,); None if the message completes no new sample.
@@ -151,7 +154,7 @@ class Controller(Cycle):
                 return None
             self.fault(str(fault))
             return np.zeros(len(self.robot.joints))
-        return sample and self.update(sample, self.joints.period if may_start else None)
+        return sample and self.update(sample, self.joints.period if may_start else None, send)
 
     def add_pose(self, time: float, position: ArrayLike, quaternion: ArrayLike) -> None:
         """Take a pose of the base, as the mocap reports it. Occluded and wild ones are dropped.

@@ -1,5 +1,6 @@
 """What the controller does with each sample: wait, probe, pause or control."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,8 @@ from ff_dynamics.mechanics.rotations import from_quaternion
 from ff_dynamics.motion.joint_feed import JointSample
 from ff_dynamics.motion.steady_clock import LATE
 from ff_dynamics.motion.torque_gate import gated
+
+Send = Callable[[Array], None]
 
 _STALE = "joint_states are stale"
 _SPOILS_A_PROBE = 0.2  # s of pause
@@ -56,12 +59,13 @@ class Cycle(Goals):
         """Whether a probe is due, or under way."""
         return self._when_to_probe != "no" and self.probed is None
 
-    def update(self, sample: JointSample, period: float | None) -> Array:
+    def update(self, sample: JointSample, period: float | None, send: Send | None = None) -> Array:
         """`step`, for a caller that has checked its samples and knows their rates and period.
 
         Args:
             sample: Time [s], and positions [rad] and rates [rad/s] of shape (n,).
             period: Between samples [s]. While it is None, the controller does not start.
+            send: As for `add_joint_state`.
 
         Returns:
             The torques [N m], shape (n,).
@@ -78,7 +82,7 @@ class Cycle(Goals):
             if self._probe:
                 return self._gated(self._go_on_probing(self._probe, state))
             if self.loop:
-                return self._gated(self._control(self.loop, state))
+                return self._gated(self._control(self.loop, state, send))
         except (FreefloatError, np.linalg.LinAlgError) as error:
             count = self.joints.publishers
             rivals = f" {count} publishers of joint_states may contradict each other." * (count > 1)
@@ -152,17 +156,13 @@ class Cycle(Goals):
             self._enter(Mode.OFF if self._when_to_probe == "only" else Mode.WAITING)
         return torque
 
-    def _control(self, loop: TorqueLoop, state: State) -> Array:
+    def _control(self, loop: TorqueLoop, state: State, send: Send | None) -> Array:
         settings = self.settings
         if self.needs_mocap:
             self.sensors.check_base(settings.mocap_timeout)
         self._monitor.check_limits(self.time, state, loop.rate_limit)
-        if self.encoders.update(self.time, state, loop, settings.frozen_timeout):
-            loop.resume(self.time, state)
-        if not self.encoders.has_one_suspect:
-            self._monitor.check_frozen(
-                self.time, state, loop.lag, settings.frozen_timeout, loop.last_torque
-            )
+        if in_doubt := self.encoders.has_doubts:
+            self._check_encoders(loop, state)
         unplanned = not loop.law.follows_joints
         if joint := loop.cornered or self._monitor.nearing_limit(state, unplanned):
             self.stop(f"'{joint}' was about to pass its joint limit.")
@@ -170,7 +170,19 @@ class Cycle(Goals):
             loop.is_at_rest(self.time, state) or self.time > self._stop_deadline
         ):
             raise Fault("Stopped.")
-        return self.encoders.guarded(loop.torque(self.time, state), state, loop)
+        torque = loop.torque(self.time, state)
+        if not in_doubt:  # The check will hardly ever change this torque, so that need not wait.
+            if send:
+                send(self._gated(torque))
+            self._check_encoders(loop, state)
+        return self.encoders.guarded(torque, state, loop)
+
+    def _check_encoders(self, loop: TorqueLoop, state: State) -> None:
+        timeout = self.settings.frozen_timeout
+        if self.encoders.update(self.time, state, loop, timeout):
+            loop.resume(self.time, state)
+        if not self.encoders.has_one_suspect:
+            self._monitor.check_frozen(self.time, state, loop.lag, timeout, loop.last_torque)
 
     def _needs_mocap(self, settings: ControllerSettings) -> bool:
         needs_base = LAWS[settings.law].needs_base or settings.hold_attitude or settings.gravity > 0

@@ -81,18 +81,18 @@ class MomentumEstimator:
             self._state is not None
             and 0 < (step := sample.time - self._past[-1].time) < _RESTART_GAP
         ):
-            self._rotation = self._state.rotation_after(sample.positions, step)
+            self._rotation = self._rotation.dot(_turn(self._state, configuration, step))
             self.momentum = self.momentum + self._torque * step
         elif self._state is not None:
             self._past.clear()
             self.start_afresh()
-        uncorrected = self._correction.T @ self._rotation
+        uncorrected = self._correction.T.dot(self._rotation)
         self._past.append(_Past(sample.time, uncorrected, configuration.mass_centre_in_base))
         while self._waiting and self._waiting[0].time <= sample.time:
             self._correct(self._waiting.popleft(), configuration)
-        centre, drift, _ = self._centre_at(sample.time)
+        centre = self._centre_at(sample.time)
         self._state = State(
-            configuration, sample.rates, self._rotation, self.momentum, centre, drift
+            configuration, sample.rates, self._rotation, self.momentum, centre[0], centre[1]
         )
         return self._state
 
@@ -149,6 +149,8 @@ class MomentumEstimator:
     def _recall(self, time: float) -> _Past | None:
         """The past at `time`, interpolated; None if it is forgotten."""
         after = self._past[-1]
+        if time >= after.time:
+            return after
         for before in reversed(self._past):
             if before.time <= time:
                 share = (time - before.time) / max(after.time - before.time, 1e-12)
@@ -157,3 +159,10 @@ class MomentumEstimator:
                 return _Past(time, turn @ before.rotation, before.mass_centre_in_base + shift)
             after = before
         return None
+
+
+def _turn(before: State, after: Configuration, step: float) -> Array:
+    """The base's turn within `step` [s], by the trapezoid rule on the joints' increments."""
+    impulse, moved = before.momentum_in_base * step, after.positions - before.positions
+    first = before.configuration.base_rate(impulse, moved)
+    return pin.exp3((first + after.base_rate(impulse.dot(pin.exp3(first)), moved)) / 2)

@@ -79,6 +79,11 @@ class EncoderCheck:
         return [names[i] for i, unseen in self._unseen.items() if unseen.withheld_at is not None]
 
     @property
+    def has_doubts(self) -> bool:
+        """Whether a silent joint is not given the law's torque as it is."""
+        return any(unseen.is_doubted for unseen in self._unseen.values())
+
+    @property
     def _suspects(self) -> list[int]:
         """The silent joints that should have moved by now."""
         return [index for index, unseen in self._unseen.items() if unseen.behind_since is not None]

@@ -1,34 +1,29 @@
-"""Whether a driver's velocities agree with its positions."""
+"""Whether a driver's velocity agrees with its positions."""
 
 import math
-
-import numpy as np
-
-from ff_common.arrays import Array
 
 _MEMORY = 0.2  # s
 _SHARE = 0.4  # of the travel; a filter's lag explains less
 
 
 class RateCheck:
-    """Compares the travel that the rates add up to with the travel that the positions show.
+    """Compares the travel that a joint's rates add up to with the travel that its positions show.
 
     Attributes:
-        contradicted: The joints whose rates have once failed that by more than `slack` [rad].
+        contradicted: Whether the rates have once failed that by more than `slack` [rad].
     """
 
-    def __init__(self, slack: Array) -> None:
-        self._slack = slack
-        self._miss, self._travel = np.zeros((2, len(slack)))
-        self.contradicted = np.zeros(len(slack), dtype=bool)
+    def __init__(self, slack: float) -> None:
+        self._slack, self._miss, self._travel = slack, 0.0, 0.0
+        self.contradicted = False
 
-    def believed(self, rates: Array, move: Array, step: float) -> Array:
-        """`rates` [rad/s], but NaN for the contradicted, and at once for a zero while moving.
+    def believed(self, rate: float, move: float, step: float) -> float:
+        """`rate` [rad/s], but NaN once contradicted, and at once for a zero while moving.
 
-        The joints have made `move` [rad] in `step` [s].
+        The joint has made `move` [rad] in `step` [s].
         """
-        claimed, kept = np.where(np.isnan(rates), move, rates * step), math.exp(-step / _MEMORY)
+        claimed, kept = move if math.isnan(rate) else rate * step, math.exp(-step / _MEMORY)
         self._miss = kept * self._miss + claimed - move
-        self._travel = kept * self._travel + np.abs(move)
-        self.contradicted |= np.abs(self._miss) > _SHARE * self._travel + self._slack
-        return np.where(self.contradicted | ((rates == 0) & (move != 0)), np.nan, rates)
+        self._travel = kept * self._travel + abs(move)
+        self.contradicted |= abs(self._miss) > _SHARE * self._travel + self._slack
+        return math.nan if self.contradicted or (rate == 0 and move != 0) else rate

@@ -17,26 +17,23 @@ class SteadyClock:
         time: Of the newest sample [s]. It equals `stamp` until the stamps first step.
         stamp: The newest sample's own [s].
         steps: How often the stamps have stepped.
+        period: The mean time between samples [s], without gaps, once there are enough to tell.
     """
 
     def __init__(self) -> None:
         self.time = self.stamp = 0.0
         self.steps = 0
+        self.period: float | None = None
         self._periods: deque[float] = deque(maxlen=400)
         self._delays: deque[float] = deque(maxlen=20)
         self._behind = math.inf  # the last stamp, if it lay in the past
         self._started = False
 
-    @property
-    def period(self) -> float | None:
-        """The mean time between samples [s], without gaps, once there are enough to tell."""
-        return sum(self._periods) / len(self._periods) if len(self._periods) >= 20 else None
-
     def restart(self) -> None:
         """Take the next stamp as it comes."""
         self._periods.clear()
         self._delays.clear()
-        self._started = False
+        self.period, self._started = None, False
 
     def advance(self, stamp: float, arrival: float | None, unbroken: bool) -> bool:
         """Take a stamp [s]. Returns whether it belongs to a new sample.
@@ -51,6 +48,8 @@ class SteadyClock:
             self.time, step, self._started = stamp, 0.0, True
         elif 0 < step <= LATE + period:
             self._periods.append(step)
+            if len(self._periods) >= 20:
+                self.period = sum(self._periods) / len(self._periods)
         elif step > 0:
             guess = period if unbroken and step > LONGEST_PAUSE else step
             step = self._taken(step, self._waited(arrival, guess, period))
