@@ -5,12 +5,18 @@ VENV := .venv
 CLEAN := env -u PYTHONPATH -u LD_LIBRARY_PATH -u AMENT_PREFIX_PATH -u _ROS_WHEELS_BOOTSTRAP_COMPLETE
 RUN := $(CLEAN) $(VENV)/bin
 
-.PHONY: identify install test test-long lint api bench bench-long validation campaign mutation
+.PHONY: identify demo install oldest test test-long lint api bench bench-long validation campaign mutation
 
 identify: $(VENV)/.ros
 	$(RUN)/cepheus identify $(ARGS)
 
+demo: $(VENV)/.ros
+	$(RUN)/cepheus control --console --sim "start_deg=-20,70" $(ARGS)
+
 install: $(VENV)/.ros
+
+# Jazzy's NumPy, SciPy and Matplotlib, for the one test that puts them first. Needs Python 3.11.
+oldest: $(VENV)/oldest
 
 # Live tests that keep wall time run one at a time.
 test: $(VENV)/.dev
@@ -47,13 +53,17 @@ $(VENV)/bin/python:
 	$(CLEAN) $(PYTHON) -m venv $(VENV)
 
 $(VENV)/.ros: pyproject.toml | $(VENV)/bin/python
-	$(RUN)/pip install -e ".[ros]"
+	$(RUN)/pip install -e ".[ros,console]"
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/bin/python
-	$(RUN)/pip install -q --no-compile -e ".[ros,dev]"
+	$(RUN)/pip install -q --no-compile -e ".[ros,console,dev]"
 	@touch $@ $(VENV)/.ros
 
+$(VENV)/oldest: | $(VENV)/bin/python
+	$(RUN)/pip install -q --no-compile --no-deps --only-binary :all: --target $@ \
+	  numpy==1.26.4 scipy==1.11.4 matplotlib==3.6.3 contourpy==1.0.7
+
 $(VENV)/.mutation: $(VENV)/.dev
-	$(RUN)/pip install -q --no-compile -e ".[ros,dev,mutation]"
+	$(RUN)/pip install -q --no-compile -e ".[ros,console,dev,mutation]"
 	@touch $@

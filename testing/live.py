@@ -25,7 +25,6 @@ rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
 from geometry_msgs.msg import PoseStamped  # noqa: E402
 from rcl_interfaces.srv import SetParameters  # noqa: E402
-from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.parameter import Parameter  # noqa: E402
 from sensor_msgs.msg import JointState  # noqa: E402
 from std_msgs.msg import Float64MultiArray  # noqa: E402
@@ -33,6 +32,7 @@ from std_srvs.srv import SetBool  # noqa: E402
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint  # noqa: E402
 
 from ff_ros import messages, topics, transport  # noqa: E402
+from ff_ros.spinning import SpinningNode  # noqa: E402
 
 os.environ.update(transport.environment())  # As the manual asks of a robot's driver.
 
@@ -148,9 +148,7 @@ class Probe:
         self.domain, self.status, self.watchdog = domain, {}, {}
         self._context = rclpy.Context()
         self._context.init(domain_id=domain)
-        self.node = rclpy.create_node("probe", context=self._context, namespace=namespace)
-        self._executor = SingleThreadedExecutor(context=self._context)
-        self._executor.add_node(self.node)
+        self.node = SpinningNode("probe", self._context, namespace=namespace)
         self.node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
         self._thread, self._spinning, self._publishers = (
             threading.Thread(target=self._spin),
@@ -222,7 +220,7 @@ class Probe:
 
     def _spin(self):
         while self._spinning:
-            self._executor.spin_once(0.05)
+            self.node.spin_once()
 
 
 class ExternalRobot(Probe):
@@ -263,7 +261,7 @@ class ExternalRobot(Probe):
         self._states = self.node.create_publisher(JointState, topics.JOINT_STATES, 10)
         self._poses = self.node.create_publisher(PoseStamped, topics.MOCAP, topics.best_effort(10))
         self.node.create_subscription(Float64MultiArray, topics.COMMANDS, self._on_command, 10)
-        self.node.create_timer(0.02 if lockstep else self.STEP, self._catch_up)
+        self.node.every(0.02 if lockstep else self.STEP, self._catch_up)
 
     @property
     def now(self):

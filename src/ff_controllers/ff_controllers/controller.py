@@ -10,6 +10,7 @@ from ff_common.errors import Fault, FreefloatError, UnknownNameError
 from ff_controllers.cycle import Cycle, Send, start_attitude
 from ff_controllers.modes import Mode
 from ff_controllers.settings import ControllerSettings
+from ff_controllers.stability import check_units, stable_law
 from ff_controllers.wheels.attitude_loop import AttitudeLoop
 from ff_dynamics import Robot, State
 from ff_dynamics.description.mocap import MocapSettings
@@ -194,6 +195,9 @@ class Controller(Cycle):
     def configure(self, settings: ControllerSettings) -> None:
         """Change settings without a jolt.
 
+        Gains are checked in every mode, once the samples have given the loop's rate, unless a
+        probe has yet to measure the drives. They are checked again at each start.
+
         Args:
             settings: All of them, as from `dataclasses.replace(controller.settings, law="pd")`.
 
@@ -204,6 +208,11 @@ class Controller(Cycle):
         check_settings(self.robot, settings)
         if self.mode == Mode.PROBING:
             raise FreefloatError("Settings cannot change during the probe.")
+        check_units(self.robot, self.settings, settings)
+        if self.state and (period := self.joints.period) and not self.will_probe:
+            # Gains that were unstable from the start can then be lowered one by one.
+            borne = self.settings.build(self.robot, 1 / period).fastest_rate(self.state)
+            stable_law(settings, self.state, period, borne)
         if self.mode == Mode.RUNNING and self.loop and self.state:
             if not self._mocap_suffices(settings):
                 raise FreefloatError(f"{settings.law} needs mocap, and no fresh poses are coming.")

@@ -4,12 +4,13 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
-from ff_controllers.laws.base import Law, Reference
+from ff_controllers.laws.base import Reference
 from ff_controllers.laws.cartesian import CartesianLaw
 from ff_controllers.references.active_reference import ActiveReference
 from ff_controllers.references.tip_sample import TipSample
 from ff_controllers.safety.joint_guard import JointGuard
 from ff_controllers.settings import ControllerSettings, LawSettings
+from ff_controllers.stability import in_other_space, stable_law
 from ff_controllers.torque_chain import TorqueChain
 from ff_controllers.wheels.attitude_loop import AttitudeLoop
 from ff_dynamics import State
@@ -17,11 +18,6 @@ from ff_dynamics.motion.torque_gate import gated
 
 BLEND_TIME = 0.5  # s over which a change of settings takes effect
 _LONGEST_STEP = 0.1  # s: after a longer one the motors have been without torque
-_FASTEST_PER_HZ = 0.5  # the loop turns unstable near 0.7, with its two samples of delay
-_NO_ROTORS = (
-    " The model has no rotors, and geared joints bear higher gains than their links alone: measure "
-    "them with `cepheus check`, or describe them under `drives:` in the robot file."
-)
 
 
 class TorqueLoop(TorqueChain):
@@ -36,7 +32,7 @@ class TorqueLoop(TorqueChain):
         self, settings: ControllerSettings, period: float, time: float, state: State
     ) -> None:
         self._settings, self._period, self._time = settings, period, time - period
-        super().__init__(self._stable_law(settings, state), settings, state.robot, period, state)
+        super().__init__(stable_law(settings, state, period), settings, state.robot, period, state)
         self.reference = ActiveReference(self.law, settings, time, state)
         self.limit(settings, state)
         self.wheel_bandwidth = settings.wheel_bandwidth
@@ -48,17 +44,8 @@ class TorqueLoop(TorqueChain):
     def configure(self, settings: ControllerSettings, time: float, state: State) -> None:
         """Take new settings. A law for another space starts by holding where the robot is."""
         robot, old = state.robot, self.law
-        law = self._stable_law(settings, state)
+        law = stable_law(settings, state, self._period)
         rate_limit = settings.limits(robot)[1]
-        other_space = law.cartesian != old.cartesian or (law.cartesian and law.pose != old.pose)
-        other_units = other_space or law.shapes_acceleration != old.shapes_acceleration
-        kept = [
-            getattr(settings, name) == getattr(self._settings, name) != () for name in ("kp", "kd")
-        ]
-        if other_units and any(kept):
-            raise FreefloatError(
-                f"kp and kd have other units in {settings.law}: set them to [] first."
-            )
         for index in np.flatnonzero(
             (np.abs(state.rates) > rate_limit) & (rate_limit < self.rate_limit)
         ):
@@ -68,7 +55,7 @@ class TorqueLoop(TorqueChain):
         if self.attitude and not settings.hold_attitude:
             self.wheels.goal = self.attitude.resting_rates(state)
         self.attitude = (self.attitude or AttitudeLoop(state)) if settings.hold_attitude else None
-        if other_space or (law.follows_joints and not old.follows_joints):
+        if in_other_space(old, law) or (law.follows_joints and not old.follows_joints):
             self.reference = ActiveReference(law, settings, time, state)
         self.law, self._changed_at, self._left = law, None, 0.0
         self.limit(settings, state)
@@ -157,18 +144,3 @@ class TorqueLoop(TorqueChain):
         share = min((time - self._changed_at) / BLEND_TIME, 1.0)
         self._left = 1 - share**2 * (3 - 2 * share)
         return torque + self._left * self._offset
-
-    def _stable_law(self, settings: ControllerSettings, state: State) -> Law:
-        loop_rate = 1 / self._period
-        law = settings.build(state.robot, loop_rate)
-        if (fastest := law.fastest_rate(state)) > _FASTEST_PER_HZ * loop_rate:
-            raise FreefloatError(
-                f"These gains would be unstable at {loop_rate:.0f} Hz: their fastest mode is "
-                f"{fastest:.0f}/s, and the loop can follow {_FASTEST_PER_HZ * loop_rate:.0f}/s."
-                + (
-                    ""
-                    if any(state.robot.drives[i].armature for i in state.robot.arm)
-                    else _NO_ROTORS
-                )
-            )
-        return law

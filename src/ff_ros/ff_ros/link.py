@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Bool, Float64, Float64MultiArray
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
@@ -14,7 +13,7 @@ from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import setting
 from ff_dynamics.motion.trajectory import Sample
-from ff_ros import messages, topics
+from ff_ros import diagnostics, messages, topics
 from ff_ros.running import StackNode
 from ff_ros.silence import Silence
 
@@ -57,7 +56,7 @@ class ControllerLink:
         self._wheels = node.create_publisher(Float64MultiArray, topics.WHEEL_SPEEDS, 10)
         self._time = node.create_publisher(Float64, topics.TASK_TIME, 1)
         self._enable = node.create_client(SetBool, topics.ENABLE)
-        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
+        diagnostics.follow(node, "controller", self._on_status)
         node.every(_TICK, self._on_tick)
 
     @property
@@ -138,12 +137,11 @@ class ControllerLink:
         gone = self._quiet[_CONTROLLER].seconds > self._patience.data_timeout
         return self._disabling is None or self._disabling.done() or gone
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        if status := messages.status_values(message, "controller"):
-            self.status = status
-            self._heard_controller()
-            if status["state"] != "waiting":
-                self._waiting.end()
+    def _on_status(self, status: dict[str, str]) -> None:
+        self.status = status
+        self._heard_controller()
+        if status["state"] != "waiting":
+            self._waiting.end()
 
     def _on_tick(self) -> None:
         advance, self._ticked_at = self._now - self._ticked_at, self._now

@@ -10,6 +10,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 import rclpy
@@ -59,6 +60,10 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
     try:
         node = make_node()
         gc.freeze()  # Otherwise a full collection of the imported modules stalls a loop.
+        if not node.urgent.is_empty:  # Timers run between two messages of the loop.
+            gc.disable()
+            node.every(0.25, partial(gc.collect, 1))
+            node.every(30.0, gc.collect)
         inspect.stack(0)  # So would the first log line, for which rclpy maps all modules to files.
         while not (signals or node.finished):
             node.spin_once()

@@ -34,6 +34,7 @@ class Topics(ReentrantCallbackGroup):
         self._context = context
         self._served: list[tuple[Subscription, int]] = []
         self._wait_set: Any = None
+        self._size = 0
 
     @property
     def is_empty(self) -> bool:
@@ -44,11 +45,11 @@ class Topics(ReentrantCallbackGroup):
         """Called by rclpy, also for the subscription's QoS events, which stay rclpy's."""
         super().add_entity(entity)
         if isinstance(entity, Subscription):
-            self._replace([*self._served, (entity, _arguments_of(entity.callback))])
+            self._served = [*self._served, (entity, _arguments_of(entity.callback))]
 
     def drop(self, subscription: Subscription) -> None:
         """Serve this one no more."""
-        self._replace([each for each in self._served if each[0] is not subscription])
+        self._served = [each for each in self._served if each[0] is not subscription]
 
     def can_execute(self, entity: Any) -> bool:
         """Asked by rclpy's executor."""
@@ -59,10 +60,14 @@ class Topics(ReentrantCallbackGroup):
 
         Returns whether there was one.
         """
-        served, wait_set = self._served, self._wait_set
+        served = self._served
         if not served:
             time.sleep(timeout)
             return False
+        if len(served) != self._size:
+            self._size, context = len(served), self._context.handle
+            self._wait_set = rclpy_implementation.WaitSet(self._size, 0, 0, 0, 0, 0, context)
+        wait_set = self._wait_set
         wait_set.clear_entities()
         for subscription, _ in served:
             wait_set.add_subscription(subscription.handle)
@@ -76,15 +81,11 @@ class Topics(ReentrantCallbackGroup):
                     subscription.callback(*taken[:arguments])
         return bool(ready)
 
-    def _replace(self, served: list[tuple[Subscription, int]]) -> None:
-        self._served, size = served, max(len(served), 1)
-        self._wait_set = rclpy_implementation.WaitSet(size, 0, 0, 0, 0, 0, self._context.handle)
-
 
 @dataclass
 class _Timer:
     period: float
-    callback: Callable[[], None]
+    callback: Callable[[], object]
     due: float
 
 
@@ -116,7 +117,7 @@ class SpinningNode(Node):
             subscription.callback_group.drop(subscription)
         return bool(super().destroy_subscription(subscription))
 
-    def every(self, period: float, callback: Callable[[], None]) -> None:
+    def every(self, period: float, callback: Callable[[], object]) -> None:
         """A timer on the steady clock, which neither sim time nor a clock change can stop."""
         self._periodic.append(_Timer(period, callback, time.monotonic() + period))
 

@@ -71,7 +71,9 @@ def test_a_move_rides_through_a_pause_of_each_process(domain):
             if counter == "pauses":
                 meanwhile = torque_between(began + 0.2, began + SHORT)
                 assert meanwhile
-                assert not any(meanwhile)
+                # A controller that was stopped in mid-send completes that, and takes it back.
+                assert sum(meanwhile) <= (pause is wake_to_stale_states)
+                assert not meanwhile[-1]
             wait_for(
                 lambda goal=goal, rates=rates: (
                     rates.append(robot.read(lambda world: np.abs(world.rates[:2]).max()))

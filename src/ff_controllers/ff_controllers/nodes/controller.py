@@ -1,11 +1,11 @@
 """The controller node: one torque command for each joint state."""
 
+import statistics
 import time
 from array import array
 from collections import deque
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, String, UInt32
 from std_srvs.srv import SetBool
@@ -16,17 +16,15 @@ from ff_controllers.controller import Controller, Mode
 from ff_controllers.nodes import reference_messages
 from ff_controllers.nodes.reference_inbox import Inbox
 from ff_controllers.nodes.supervision import TICK, Supervision, Supervisor
+from ff_controllers.nodes.telemetry_publisher import TelemetryPublisher
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
 from ff_dynamics.description.mocap import MocapSettings
-from ff_ros import messages, parameters, topics
-from ff_ros.lateness import Lateness
+from ff_ros import messages, parameters, real_time, topics
+from ff_ros.diagnostics import Reporter
 from ff_ros.mocap import mocap_sources, subscribe_to_gyro, subscribe_to_mocap
 from ff_ros.running import StackNode, run
 from ff_ros.wrench import WrenchFeed
-
-_STALE = 0.05  # s of lateness, from which joint states are dropped
-_FRESH = 0.02  # s: for a moment after that, only one as prompt as this will do
 
 
 class ControllerNode(StackNode):
@@ -46,13 +44,15 @@ class ControllerNode(StackNode):
         parameters.on_change(self, lambda: controller.settings, controller.configure)
         self._joints = controller.joints
         self._supervisor = Supervisor(controller, self._supervision)
-        self._lateness, self._backlog = Lateness(), 0.0
+        self._arrival, self._enables = 0.0, 0
+        self._answer: bytes | None = None
         self._compute_times: deque[float] = deque(maxlen=200)
         self._told = controller.mode
 
         self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
-        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._diagnostics = Reporter(self, "controller", robot.name)
+        self._telemetry = TelemetryPublisher(self, controller)
         self.create_subscription(String, topics.WATCHDOG_FAULT, lambda m: self._fault(m.data), 1)
         self._states = self.create_subscription(
             JointState,
@@ -65,7 +65,6 @@ class ControllerNode(StackNode):
             subscribe_to_mocap(self, mocap, self._on_pose, 10, controller.frames, robot.base)
             subscribe_to_gyro(self, controller.add_gyro, depth=10)
         self._mocap = mocap
-        self._awake_at = self._woke_at = 0.0
         self._wrench = WrenchFeed(self, robot, controller.frames)
         self._inbox = Inbox(self, controller, self._report)
         for kind, topic, apply in reference_messages.REFERENCES:
@@ -76,51 +75,41 @@ class ControllerNode(StackNode):
         self.create_service(SetBool, topics.ENABLE, self._on_enable)
         self.every(TICK, self._on_tick)
         self.every(0.2, self._report)
+        self._real_time = real_time.request(parameters.declare(self, real_time.RealTime()))
 
     def on_stop(self) -> None:
         self._controller.enable(False)
         self._send_zero()
 
     def _on_joint_state(self, message: JointState, info: dict[str, int]) -> None:
-        controller, started = self._controller, time.monotonic()
-        in_wall_time = not self._supervision.lockstep
-        if in_wall_time and (
-            self._has_just_woken() or self._is_stale(self._lateness.of(info, started))
-        ):
+        controller, supervisor, arrival = self._controller, self._supervisor, time.monotonic()
+        if not supervisor.admits(info, arrival):
             return
+        self._arrival, self._answer = arrival, None
         controller.tip_wrench = self._wrench.in_world(controller.state)
         torque = controller.add_joint_state(
             messages.stamp_or_now(message),
             message.name,
             message.position,
             message.velocity,
-            arrival=started if in_wall_time else None,
-            may_start=controller.gives_torque or (self._guarded and self._supervisor.is_attended),
+            arrival=None if self._supervision.lockstep else arrival,
+            may_start=controller.gives_torque or (self._guarded and supervisor.is_attended),
+            send=self._answer_with,
         )
         if torque is not None:
-            took = time.monotonic() - started
-            self._send(np.zeros_like(torque) if in_wall_time and took > _STALE else torque)
-            self._supervisor.states.end()
-            self._compute_times.append(took)
+            if torque.tobytes() != self._answer:
+                self._answer_with(torque)
+            supervisor.states.end()
+            self._telemetry.note(torque)
 
-    def _has_just_woken(self) -> bool:
-        """After a pause that must latch, the watchdog is heard first, lest the driver be blamed."""
-        now, before = time.monotonic(), self._awake_at
-        self._awake_at = now
-        if now - before > self._controller.longest_pause:
-            self._woke_at = now
-        return now - self._woke_at < 2 * TICK
-
-    def _is_stale(self, late: float) -> bool:
-        """What has queued up while this process was paused is dropped, and so becomes a gap."""
-        catching_up = self._backlog and self._supervisor.states.seconds < 2 * _STALE
-        if late > (_FRESH if catching_up else _STALE):
-            self._backlog = max(self._backlog, late)
-            return True
-        if self._backlog > self._supervision.state_timeout and self._controller.gives_torque:
-            self._fault(f"The controller was paused, or cut off, for {self._backlog:.2f} s.")
-        self._backlog = 0.0
-        return False
+    def _answer_with(self, torque: Array) -> None:
+        """This process may be paused at any point, even while it sends."""
+        self._answer, took = torque.tobytes(), time.monotonic() - self._arrival
+        if not self._supervisor.is_overdue(self._arrival):
+            self._send(self._answer)
+        if self._supervisor.is_overdue(self._arrival):
+            self._send_zero()
+        self._compute_times.append(took)
 
     def _on_pose(self, stamp: float, raw: Array) -> None:
         self._supervisor.poses.end()
@@ -145,11 +134,12 @@ class ControllerNode(StackNode):
             self._supervisor.hear_task(False)
             self._inbox.refusal = ""
             self._send_zero()
+        self._enables += 1
+        self._report()
         response.success, response.message = True, str(self._controller.mode)
         return response
 
     def _on_tick(self) -> None:
-        self._has_just_woken()
         self._inbox.deliver()
         if self._supervisor.tick():
             self._send_zero()
@@ -158,6 +148,7 @@ class ControllerNode(StackNode):
             raise FreefloatError(f"No sensor data in {limit:g} s: waited for {awaited}.")
         if self._controller.mode != self._told:
             self._report()
+        self._telemetry.flush()
 
     def _waiting_for(self) -> str:
         joints, topic = self._joints, self._states.topic_name
@@ -179,29 +170,24 @@ class ControllerNode(StackNode):
         self._told = controller.mode
         self._joints.publishers = self.count_publishers(self._states.topic_name)
         level, text, values = status_of(controller, self._waiting_for(), self._inbox.refusal)
-        values |= self._supervisor.values
+        values |= self._supervisor.values | self._real_time | {"enables": str(self._enables)}
         values["refusals"] = str(self._inbox.refusals)
         if period and self._compute_times:
             values["loop_rate"] = f"{1 / period:.1f}"
-            values["compute_time_median"] = f"{np.median(self._compute_times):.6f}"
+            values["compute_time_median"] = f"{statistics.median(self._compute_times):.6f}"
             values["compute_time_max"] = f"{max(self._compute_times):.6f}"
-        stamp = controller.stamp or time.time()
-        self._diagnostics.publish(
-            messages.diagnostics(
-                stamp, "controller", self._robot.name, bytes([level]), text, values
-            )
-        )
+        self._diagnostics.publish(controller.stamp or time.time(), bytes([level]), text, values)
 
     def _fault(self, cause: str) -> None:
         self._controller.fault(cause)
         self._send_zero()
 
-    def _send(self, torque: Array) -> None:
-        self._command.data = array("d", torque.tobytes())
+    def _send(self, torque: bytes) -> None:
+        self._command.data = array("d", torque)
         self._commands.publish(self._command)
 
     def _send_zero(self) -> None:
-        self._send(np.zeros(len(self._robot.joints)))
+        self._send(np.zeros(len(self._robot.joints)).tobytes())
 
 
 def main() -> None:

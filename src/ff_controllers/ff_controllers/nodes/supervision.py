@@ -1,13 +1,17 @@
 """What the controller node expects of the other processes, and when it gives them up."""
 
 import math
+import time
 from dataclasses import dataclass
 
 from ff_common.settings import setting
 from ff_controllers.controller import PROBE_CHOICES, Controller, Mode
+from ff_ros.lateness import Lateness
 from ff_ros.silence import Silence
 
 TICK = 0.025  # s
+_STALE = 0.05  # s of lateness, from which joint states are dropped and torques are zeroed
+_FRESH = 0.02  # s: for a moment after that, only a state as prompt as this will do
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Supervisor:
         self._unready = Silence(TICK)
         self._has_run = False
         self._reach, self._ticked_at = -1, 0.0
+        self._lateness, self._backlog = Lateness(), 0.0
+        self._awake_at = self._woke_at = 0.0
 
     @property
     def values(self) -> dict[str, str]:
@@ -70,6 +76,30 @@ class Supervisor:
         """Discovery can take seconds: torque starts only once the zeros would reach as far."""
         return not self._settings.needs_watchdog or self._reach >= listeners
 
+    def admits(self, info: dict[str, int], now: float) -> bool:
+        """Whether to use the joint state that rclpy gave this `info` about.
+
+        What has queued up while this process was paused is dropped, and so becomes a gap. After a
+        pause that must latch, the watchdog is heard first, lest the driver be blamed.
+        """
+        if self._settings.lockstep:
+            return True
+        self._note_awake(now)
+        if now - self._woke_at < 2 * TICK:
+            return False
+        late = self._lateness.of(info, now)
+        if late > (_FRESH if self._backlog and self.states.seconds < 2 * _STALE else _STALE):
+            self._backlog = max(self._backlog, late)
+            return False
+        backlog, self._backlog = self._backlog, 0.0
+        if backlog > self._settings.state_timeout and self._controller.gives_torque:
+            self._controller.fault(f"The controller was paused, or cut off, for {backlog:.2f} s.")
+        return True
+
+    def is_overdue(self, admitted_at: float) -> bool:
+        """Whether a pause of this process has outdated the torque for the state admitted then."""
+        return not self._settings.lockstep and time.monotonic() - admitted_at > _STALE
+
     def hear_watchdog(self, reach: int) -> None:
         """It is alive, and its zeros reach this many subscriptions."""
         self._reach = reach
@@ -84,6 +114,7 @@ class Supervisor:
     def tick(self) -> bool:
         """Call once a `TICK`. Returns whether a state is overdue, so that zeros must be sent."""
         controller, settings = self._controller, self._settings
+        self._note_awake(time.monotonic())
         advance, self._ticked_at = controller.time - self._ticked_at, controller.time
         passed = advance if settings.lockstep and controller.state else math.inf
         self.poses.tick(advance)
@@ -103,3 +134,8 @@ class Supervisor:
         if settings.lockstep and quiet <= settings.state_timeout:
             return False
         return controller.silence(quiet) and controller.state is not None
+
+    def _note_awake(self, now: float) -> None:
+        if now - self._awake_at > self._controller.longest_pause:
+            self._woke_at = now
+        self._awake_at = now

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pinocchio as pin
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, String
@@ -14,6 +14,7 @@ from ff_common.errors import Fault, FreefloatError
 from ff_dynamics.motion.joint_feed import JointFeed
 from ff_dynamics.motion.steady_clock import LONGEST_PAUSE
 from ff_ros import messages, parameters, topics
+from ff_ros.diagnostics import Reporter
 from ff_ros.link import Patience
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
@@ -45,7 +46,7 @@ class HilNode(StackNode):
         self._time, self._quiet, self._told = 0.0, Silence(_TICK), ""
 
         self._poses = self.create_publisher(PoseStamped, topics.BASE_POSE, 100)
-        self._diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        self._diagnostics = Reporter(self, "hil", robot.name)
         # A carrier must get the newest pose. Without one, every sample counts, however late.
         queue = topics.best_effort(10 if self._carrier else 2000)
         self.create_subscription(JointState, topics.JOINT_STATES, self._on_joint_state, queue)
@@ -154,16 +155,7 @@ class HilNode(StackNode):
             values["momentum"] = " ".join(f"{value:.6g}" for value in self._emulator.state.momentum)
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
         text = cause or ("Running." if self._time else "Waiting for joint states.")
-        self._diagnostics.publish(
-            messages.diagnostics(
-                self._joints.clock.stamp or time.time(),
-                "hil",
-                self._robot.name,
-                level,
-                text,
-                values,
-            )
-        )
+        self._diagnostics.publish(self._joints.clock.stamp or time.time(), level, text, values)
 
 
 def main() -> None:
