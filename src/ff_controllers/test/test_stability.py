@@ -31,7 +31,7 @@ def test_gains_that_start_unstable_can_be_lowered_one_by_one():
     assert "unstable" in rig.controller.cause
     with pytest.raises(FreefloatError, match="unstable"):
         rig.set(kd=60)
-    rig.set(kd=0.05)
+    rig.set(kd=0.02)
     rig.set(kp=0.2)
     rig.controller.enable(True)
     rig.run(0.1)

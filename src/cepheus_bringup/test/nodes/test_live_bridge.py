@@ -35,7 +35,7 @@ class LabDriver(Probe):
                 Float64, topic, lambda m, index=index: self._on_effort(index, m.data), 1
             )
         self._start = time.monotonic()
-        self.node.create_timer(0.005, self._step)
+        self.node.every(0.005, self._step)
 
     def _on_effort(self, index, value):
         self.efforts[index] = value
