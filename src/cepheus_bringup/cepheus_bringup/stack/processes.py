@@ -66,14 +66,7 @@ class Stack:
     def environment(self) -> dict[str, str]:
         """What the processes' environment must differ in."""
         changes = {name: os.environ.get(name, value) for name, value in SINGLE_THREADED.items()}
-        if self.local_only:
-            changes["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-            changes |= {
-                name: ""
-                for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
-                if name in os.environ
-            }
-        return changes | transport.environment() | {"PYTHONUNBUFFERED": "1"}
+        return changes | transport.environment(self.local_only) | {"PYTHONUNBUFFERED": "1"}
 
 
 class _Text(str):

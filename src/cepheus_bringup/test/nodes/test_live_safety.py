@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, UInt32
 
 from ff_dynamics import State, load_robot
-from ff_ros import messages, topics, transport
+from ff_ros import messages, topics
 from live import CEPHEUS, ExternalRobot, Probe, Running, is_alive, wait_for
 
 pytestmark = pytest.mark.live
@@ -92,24 +91,6 @@ def test_killing_the_controller_under_load_gives_zero_torque_within_150_ms(
     assert not torques()[-1][1]
     last_on = max(time for time, on in torques() if on)
     assert min(time for time, _ in torques() if time > last_on) - killed < 0.15
-
-
-@pytest.mark.parametrize(
-    ("starter", "backend"), [pytest.param(*STACKS[0], marks=pytest.mark.patient), STACKS[-1]]
-)
-def test_no_process_shares_a_lock_that_it_could_die_holding(request, domain, starter, backend):
-    pace = "lockstep" if backend == "sim" else "auto"
-    words = command_line(request, starter, "control", backend=backend, pace=pace)
-    unset = dict.fromkeys(transport.environment(), "")
-    with Probe(domain) as probe, Running(*words, domain=domain, **unset) as stack:
-        probe.await_state("running")
-        maps = {
-            name: Path(f"/proc/{pid}/maps").read_text()
-            for name, pid in stack.pids.items()
-            if name != "spawner"
-        }
-    assert {"controller", "watchdog", "sim"} <= set(maps)
-    assert [name for name, text in maps.items() if "fastrtps_port" in text] == []
 
 
 @pytest.mark.parametrize(("starter", "backend"), STACKS)

@@ -6,17 +6,19 @@ from cepheus_bringup.stack.options import StackOptions
 from cepheus_bringup.stack.ros2_control import description
 from cepheus_bringup.stack.stacks import STACKS
 from ff_dynamics import FreefloatError, load_robot
+from ff_ros import transport
 
 
 @pytest.mark.parametrize("name", STACKS)
 @pytest.mark.parametrize("backend", ["sim", "external"])
 def test_every_stack_has_a_watchdog_and_only_a_simulated_one_is_kept_on_this_host(
-    name, backend, monkeypatch
+    name, backend, monkeypatch, tmp_path
 ):
-    monkeypatch.setenv("ROS_STATIC_PEERS", "robot")
+    monkeypatch.setenv("ROS_HOME", str(tmp_path))
+    monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.2")
     stack = STACKS[name].build({"backend": backend, "law": "pd"})
     assert "watchdog" in [process.executable for process in stack.processes]
-    kept = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+    kept = transport.environment(isolated=True)
     assert (kept.items() <= stack.environment.items()) == (backend == "sim")
 
 
