@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>controller_manager</exec_depend>
+  <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>effort_controllers</exec_depend>
   <exec_depend>ff_common</exec_depend>

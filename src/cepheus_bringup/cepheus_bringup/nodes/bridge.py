@@ -14,7 +14,7 @@ from ff_common.arrays import Array
 from ff_common.settings import setting
 from ff_dynamics import FreefloatError
 from ff_dynamics.description.thrusters import PAIRS, Thrusters
-from ff_ros import parameters, topics
+from ff_ros import parameters, real_time, topics
 from ff_ros.drive import Drive
 from ff_ros.running import StackNode, run
 
@@ -54,6 +54,7 @@ class BridgeNode(StackNode):
             raise FreefloatError(f"{settings.driver}: {' '.join(str(error).split())}") from None
         self._drive = Drive(self, robot.joint_names, settings.behind_ros2_control, self._on_torque)
         self.every(_TICK, self._on_tick)
+        real_time.request(parameters.declare(self, real_time.RealTime()))
 
     def on_stop(self) -> None:
         self._stopping = True

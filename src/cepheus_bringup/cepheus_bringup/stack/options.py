@@ -3,16 +3,18 @@
 import re
 import shlex
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 
 from cepheus_bringup.commands.flags import Common
 from ff_common.errors import FreefloatError
 from ff_common.settings import setting
+from ff_ros.real_time import RealTime
 
 TOPIC_BASED_SYSTEM = "joint_state_topic_hardware_interface/JointStateTopicSystem"
 
 
 @dataclass(frozen=True)
-class StackOptions(Common):
+class StackOptions(RealTime, Common):
     """Which robot is behind the topics, and how the nodes reach it."""
 
     backend: str = setting(
@@ -29,10 +31,13 @@ class StackOptions(Common):
         choices=("auto", "realtime", "lockstep"),
     )
     hardware_plugin: str = setting(
-        TOPIC_BASED_SYSTEM, "The ros2_control plugin of backend hardware"
+        "", "The plugin of backend hardware; empty for the URDF's own, or else the topic-based one"
     )
     hardware_parameters: str = setting(
         "", "Its parameters, such as 'port=/dev/ttyUSB0 baud=115200'"
+    )
+    controller_manager: str = setting(
+        "", "For backend hardware: the name of one that already runs, such as /controller_manager"
     )
     update_rate: int = setting(200, "Of the controller manager [Hz]", 10, 10_000)
     driver: str = setting("", "Bridge to a driver with scalar topics: a preset or a YAML file")
@@ -53,16 +58,27 @@ class StackOptions(Common):
         if self.pace == "lockstep" and (self.ros2_control or self.driver):
             through = "A driver" if self.driver else f"Backend {self.backend}"
             raise FreefloatError(f"{through} runs in real time, not in lockstep.")
-        if self.driver and (self.simulated or self.hardware_plugin != TOPIC_BASED_SYSTEM):
+        own_plugin = self.hardware_plugin not in ("", TOPIC_BASED_SYSTEM)
+        if self.driver and (self.simulated or own_plugin):
             raise FreefloatError(
                 "--driver needs backend external, or hardware with the default plugin."
             )
-        if self.backend != "hardware" and self.hardware_plugin != TOPIC_BASED_SYSTEM:
+        if self.backend != "hardware" and own_plugin:
             raise FreefloatError(f"--hardware-plugin is for backend hardware, not {self.backend}.")
-        if not re.fullmatch(r"/?([A-Za-z_]\w*/?)*", self.namespace, re.ASCII):
+        if self.controller_manager and self.backend != "hardware":
             raise FreefloatError(
-                f"'{self.namespace}' is no ROS namespace: use letters, digits, _ and /."
+                f"--controller-manager is for backend hardware, not {self.backend}."
             )
+        if self.controller_manager and (
+            self.hardware_plugin or self.hardware_parameters or self.driver
+        ):
+            raise FreefloatError(
+                "A running --controller-manager has its hardware already: leave out "
+                "--hardware-plugin, --hardware-parameters and --driver."
+            )
+        for name, kind in ((self.namespace, "namespace"), (self.controller_manager, "node name")):
+            if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", name, re.ASCII):
+                raise FreefloatError(f"'{name}' is no ROS {kind}: use letters, digits, _ and /.")
 
     @property
     def simulated(self) -> bool:
@@ -75,9 +91,20 @@ class StackOptions(Common):
         return self.backend in ("sim_ros2_control", "hardware")
 
     @property
-    def topic_based(self) -> bool:
-        """Whether that manager talks to the robot's driver through topics."""
-        return self.ros2_control and self.hardware_plugin == TOPIC_BASED_SYSTEM
+    def remappings(self) -> dict[str, str]:
+        """What `remap` says."""
+        return pairs(self.remap, "--remap", ":=")
+
+    def absolute(self, name: str) -> str:
+        """A name in the stack's namespace, unless it starts with a slash."""
+        return str(PurePosixPath("/", self.namespace, name))
+
+    def resolved(self, topic: str) -> str:
+        """The full name that a node of the stack ends up with for this topic."""
+        topic, rules = self.absolute(topic), self.remappings.items()
+        return next(
+            (self.absolute(new) for old, new in rules if self.absolute(old) == topic), topic
+        )
 
 
 def pairs(text: str, flag: str, separator: str = "=") -> dict[str, str]:

@@ -24,6 +24,8 @@ class Role(Enum):
     """Carries torque to the robot. Stopped last, so that the final zeros arrive."""
     SETUP = auto()
     """Must succeed before the processes after it start."""
+    EXTRA = auto()
+    """The stack goes on without it. Stopped first."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class Process:
     remappings: Mapping[str, str] = field(default_factory=dict)
     arguments: tuple[str, ...] = ()
     others: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether it is one of freefloat's nodes."""
+        return self.package.startswith(("ff_", "cepheus_"))
 
     def write_parameters(self, folder: Path) -> Path:
         """Its parameters as a ROS parameter file."""
@@ -55,12 +62,18 @@ class Process:
 
 @dataclass(frozen=True)
 class Stack:
-    """Processes in the order of their start. `finish` runs once the task has succeeded."""
+    """Processes in the order of their start. `finish` runs once the task has succeeded.
+
+    A simulation does not start if one of the topics `claimed` already has a publisher, unless that
+    is among the nodes `expected`.
+    """
 
     processes: list[Process]
     namespace: str
     local_only: bool
     finish: Callable[[], None] = lambda: None
+    claimed: tuple[str, ...] = ()
+    expected: tuple[str, ...] = ()
 
     @property
     def environment(self) -> dict[str, str]:

@@ -9,14 +9,15 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
+from cepheus_bringup.stack.isolation import require_solitude
 from cepheus_bringup.stack.processes import Process, Role, Stack
 from cepheus_bringup.stack.ros2_control import prefix_of
+from cepheus_bringup.stack.stopping import STOP_SIGNALS, Stopper
 from ff_dynamics import FreefloatError
 
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_GRACE = 6.0  # s from SIGINT to SIGKILL
 _PR_SET_PDEATHSIG = 1
 
 
@@ -32,16 +33,28 @@ def require_ros() -> None:
 def run_stack(stack: Stack) -> None:
     """Run until the task is done, a node fails or a signal comes. No process is left behind."""
     require_ros()
+    require_solitude(stack)
     signals: list[int] = []
-    handlers = {
-        n: signal.signal(n, lambda number, _: signals.append(number)) for n in _STOP_SIGNALS
-    }
+    handlers = {n: signal.signal(n, lambda number, _: signals.append(number)) for n in STOP_SIGNALS}
     children: list[_Child] = []
     with tempfile.TemporaryDirectory() as folder:
+        stopper = Stopper()
+
+        def start(process: Process) -> None:
+            children.append(_Child(process, len(children) + 1, stack, Path(folder)))
+            stopper.add(children[-1].handle.pid, last=process.role == Role.ROBOT)
+
         try:
-            ended = _supervise(stack, Path(folder), children, signals)
+            pending, ended = list(stack.processes), None
+            while not signals and not (ended := _fatal_end(children)):
+                if pending and not (children and children[-1].holds_up_the_rest):
+                    start(pending.pop(0))
+                else:
+                    time.sleep(0.02)
         finally:
-            _stop(children)
+            stopper.stop()
+            for child in children:
+                child.reap()
             for number, handler in handlers.items():
                 signal.signal(number, handler)
     if ended is None:
@@ -50,48 +63,33 @@ def run_stack(stack: Stack) -> None:
     elif ended.process.role == Role.TASK and ended.handle.returncode == 0:
         stack.finish()
     else:
-        raise FreefloatError(ended.cause)
+        raise FreefloatError(ended.error or f"{ended.fate}, so the stack was stopped.")
 
 
-def _supervise(
-    stack: Stack, folder: Path, children: list["_Child"], signals: list[int]
-) -> "_Child | None":
-    """Returns the child that ended the stack, or None after a signal."""
-    pending = list(stack.processes)
-    while not signals:
-        for child in children:
-            status = child.handle.poll()
-            if status is not None and (status != 0 or child.process.role != Role.SETUP):
-                return child
-        while pending and not any(c.process.role == Role.SETUP and c.is_running for c in children):
-            if children and children[-1].handle.returncode:
-                break
-            children.append(_Child(pending.pop(0), len(children) + 1, stack, folder))
-        time.sleep(0.02)
-    return None
-
-
-def _stop(children: list["_Child"]) -> None:
-    """Those that command torque go first, while the path to the robot is still there."""
-    first = [child for child in children if child.process.role != Role.ROBOT]
-    for group, patience in ((first, 0.4), (children, _GRACE)):
-        for child in group:
-            child.interrupt()
-        deadline = time.monotonic() + patience
-        while time.monotonic() < deadline and any(child.is_running for child in group):
-            time.sleep(0.02)
+def _fatal_end(children: list["_Child"]) -> "_Child | None":
+    """The child whose exit ends the stack, if there is one."""
     for child in children:
-        child.reap()
+        if child.is_mourned or child.handle.poll() is None:
+            continue
+        child.is_mourned = True
+        if child.process.role == Role.EXTRA:
+            child.reap()
+            _tell(f"warning: {child.fate}; the stack goes on. {child.error}".rstrip())
+        elif child.handle.returncode or child.process.role != Role.SETUP:
+            return child
+    return None
 
 
 class _Child:
     def __init__(self, process: Process, number: int, stack: Stack, folder: Path) -> None:
         self.process, self._label = process, f"{process.executable}-{number}"
-        self._error, self._interrupted = "", False
+        self.error, self.is_mourned = "", False
         command = [*_executable(process), *process.arguments, "--ros-args"]
         command += ["--params-file", str(process.write_parameters(folder))]
         for name, target in {"__ns": stack.namespace, **process.remappings}.items():
             command += ["-r", f"{name}:={target}"]
+        # If this process is killed, the kernel at once tells those that command torque.
+        bereaved = 0 if process.role == Role.ROBOT else signal.SIGTERM
         libc = ctypes.CDLL(None)
         self.handle = subprocess.Popen(
             command,
@@ -102,36 +100,28 @@ class _Child:
             },
             stdin=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
-            # Ctrl-C then reaches only this process, which stops the others in order. If this one
-            # is killed, the kernel tells them to stop.
-            start_new_session=True,
-            preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+            start_new_session=True,  # The terminal's signals reach only this process.
+            restore_signals=False,  # SIGPIPE stays ignored, or a last log line could kill.
+            preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, bereaved),
         )
-        print(f"[INFO] [{self._label}]: process started with pid [{self.handle.pid}]", flush=True)
+        with suppress(OSError):
+            print(
+                f"[INFO] [{self._label}]: process started with pid [{self.handle.pid}]", flush=True
+            )
         self._reader = threading.Thread(target=self._relay, daemon=True)
         self._reader.start()
 
     @property
-    def is_running(self) -> bool:
-        return self.handle.poll() is None
+    def holds_up_the_rest(self) -> bool:
+        return self.process.role == Role.SETUP and not self.is_mourned
 
     @property
-    def cause(self) -> str:
-        status = self.handle.returncode
-        how = (
-            f"was killed by {signal.Signals(-status).name}"
-            if status < 0
-            else f"exited with status {status}"
-        )
-        return self._error or f"{self._label} {how}, so the stack was stopped."
-
-    def interrupt(self) -> None:
-        if not self._interrupted:
-            self._interrupted = True
-            self.handle.send_signal(signal.SIGINT)
+    def fate(self) -> str:
+        if (status := self.handle.returncode) < 0:
+            return f"{self._label} was killed by {signal.Signals(-status).name}"
+        return f"{self._label} exited with status {status}"
 
     def reap(self) -> None:
-        self.handle.kill()
         self.handle.wait()
         self._reader.join(timeout=1.0)
 
@@ -139,12 +129,17 @@ class _Child:
         for raw in self.handle.stderr or ():
             line = raw.decode(errors="replace").rstrip()
             if line.startswith("error: "):
-                self._error = line.removeprefix("error: ")  # Told last, where it will be seen.
+                self.error = line.removeprefix("error: ")  # Told last, where it will be seen.
             else:
-                sys.stderr.write(f"[{self._label}] {line}\n")
+                _tell(f"[{self._label}] {line}")
+
+
+def _tell(line: str) -> None:
+    with suppress(OSError):  # The terminal may be gone, and a node must not block on its log.
+        sys.stderr.write(f"{line}\n")
 
 
 def _executable(process: Process) -> list[str]:
-    if process.package.startswith(("ff_", "cepheus_")):
+    if process.is_ours:
         return [sys.executable, "-P", "-m", f"{process.package}.nodes.{process.executable}"]
     return [f"{prefix_of(process.package)}/lib/{process.package}/{process.executable}"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cepheus_bringup.commands.flags import chosen, given
+from cepheus_bringup.console.settings import ConsoleSettings
 from cepheus_bringup.stack.assembly import assemble, placed, reference_to
 from cepheus_bringup.stack.options import StackOptions
 from cepheus_bringup.stack.processes import Process, Role, Stack
@@ -45,6 +46,13 @@ class IdentifyOptions:
     probe: bool = setting(True, "First test the wiring and measure the drives with small moves")
 
 
+@dataclass(frozen=True)
+class ConsoleChoice:
+    """For the stacks that a person may want to watch."""
+
+    console: bool = setting(False, "Serve a page to watch and steer the robot")
+
+
 def check(values: Mapping[str, Any]) -> Stack:
     """The controller probes the robot, and closes no loop."""
     options = chosen(StackOptions(), values)
@@ -68,6 +76,9 @@ def identify(values: Mapping[str, Any]) -> Stack:
     Designer(robot, settings, momentum=() if len(robot.wheels) else momentum)
     if trajectory:
         Excitation.read(trajectory, robot, settings)
+    console = _console(values, options, "identify")
+    if console and options.pace == "auto":
+        options = replace(options, pace="realtime")
     out = choose_folder(options.out, "identify", robot, "bag", COMPLETE).resolve()
     options = _with_rehearsal_plant(options)
 
@@ -93,7 +104,7 @@ def identify(values: Mapping[str, Any]) -> Stack:
     controller["probe"] = "first" if probe else "no"
     task = Process("ff_identification", "experiment", Role.TASK, experiment)
     sim = {"start_momentum": momentum} if momentum else {}
-    return assemble(robot, options, controller, task, sim=sim, finish=finish)
+    return assemble(robot, options, controller, task, beside=console, sim=sim, finish=finish)
 
 
 def control(values: Mapping[str, Any]) -> Stack:
@@ -102,7 +113,8 @@ def control(values: Mapping[str, Any]) -> Stack:
     robot = load_robot(options.robot)
     settings = chosen(robot.settings("controller", ControllerSettings()), values)
     check_settings(robot, settings)
-    stack = assemble(robot, options, given(ControllerSettings, values))
+    beside = _console(values, options, "")
+    stack = assemble(robot, options, given(ControllerSettings, values), beside=beside)
     if options.out:
         create_folder(choose_folder(options.out, "control", robot), robot)
     return stack
@@ -139,9 +151,9 @@ def hil(values: Mapping[str, Any]) -> Stack:
     if carrier:
         Carrier.load(carrier)
         parameters["carrier"] = reference_to(carrier)
-    node = Process("ff_sim", "hil", Role.CONTROL, parameters)
+    nodes = [Process("ff_sim", "hil", Role.CONTROL, parameters), *_console(values, options, "hil")]
     if options.backend == "external" and "law" not in values:
-        return placed([node], options)
+        return placed(nodes, options)
     controller = (
         {"gravity": GRAVITY} | given(LawSettings, values) | {"mocap.message_type": "PoseStamped"}
     )
@@ -155,12 +167,22 @@ def hil(values: Mapping[str, Any]) -> Stack:
         robot,
         chosen(robot.settings("controller", ControllerSettings()), given(LawSettings, values)),
     )
-    stack = assemble(
-        robot, options, controller, sim={"carrier": parameters.get("carrier")}, simulator="rig"
-    )
+    rig = {"carrier": parameters.get("carrier")}
+    stack = assemble(robot, options, controller, beside=nodes, sim=rig, simulator="rig")
     emulated = {"mocap/pose": "hil/base_pose"}
-    rest = [replace(each, remappings={**each.remappings, **emulated}) for each in stack.processes]
-    return replace(stack, processes=rest + placed([node], options).processes)
+    rewired = [
+        replace(each, remappings={**each.remappings, **emulated}) for each in stack.processes
+    ]
+    return replace(stack, processes=rewired)
+
+
+def _console(values: Mapping[str, Any], options: StackOptions, task: str) -> list[Process]:
+    if not chosen(ConsoleChoice(), values).console or options.part == "robot":
+        return []
+    chosen(ConsoleSettings(), values).check()
+    parameters = {"robot": reference_to(options.robot), "log_robot": False, "task": task}
+    parameters |= {"simulated": options.simulated, **given(ConsoleSettings, values)}
+    return [Process("cepheus_bringup", "console", Role.EXTRA, parameters)]
 
 
 def _with_rehearsal_plant(options: StackOptions) -> StackOptions:
@@ -177,10 +199,11 @@ class Recipe(NamedTuple):
     build: Callable[[Mapping[str, Any]], Stack]
 
 
+_WATCHED = (StackOptions, ConsoleChoice, ConsoleSettings)
 STACKS = {
     "check": Recipe((StackOptions,), check),
-    "identify": Recipe((StackOptions, IdentifyOptions, ExcitationSettings, FitSettings), identify),
-    "control": Recipe((StackOptions, ControllerSettings), control),
+    "identify": Recipe((*_WATCHED, IdentifyOptions, ExcitationSettings, FitSettings), identify),
+    "control": Recipe((*_WATCHED, ControllerSettings), control),
     "park": Recipe((StackOptions, ParkSettings), park),
-    "hil": Recipe((StackOptions, HilSettings, LawSettings), hil),
+    "hil": Recipe((*_WATCHED, HilSettings, LawSettings), hil),
 }

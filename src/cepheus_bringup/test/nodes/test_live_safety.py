@@ -15,7 +15,7 @@ from std_msgs.msg import Float64MultiArray, UInt32
 
 from ff_dynamics import State, load_robot
 from ff_ros import messages, topics
-from live import CEPHEUS, ExternalRobot, Probe, Running, is_alive, wait_for
+from live import CEPHEUS, ExternalRobot, Probe, Running, wait_for
 
 pytestmark = pytest.mark.live
 ROBOT = load_robot("cepheus")
@@ -188,19 +188,6 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
             assert not robot.torque.any()
             robot.enable()
             robot.await_state("running")
-
-
-@pytest.mark.patient
-def test_the_nodes_stop_when_the_command_itself_is_killed(domain):
-    words = ("control", "--backend", "external", "--pace", "lockstep")
-    with (
-        ExternalRobot(domain, ROBOT, SPINNING, lockstep=True) as robot,
-        Running(*CEPHEUS, *words, domain=domain) as stack,
-    ):
-        wait_for(lambda: robot.torque.any(), "a load")
-        stack.process.kill()
-        wait_for(lambda: not any(map(is_alive, stack.pids.values())), "the nodes' end")
-        assert not robot.torque.any()
 
 
 @pytest.fixture

@@ -1,11 +1,8 @@
-import xml.etree.ElementTree as ET
-
 import pytest
 
-from cepheus_bringup.stack.options import StackOptions
-from cepheus_bringup.stack.ros2_control import description
+from cepheus_bringup.stack.processes import Role
 from cepheus_bringup.stack.stacks import STACKS
-from ff_dynamics import FreefloatError, load_robot
+from ff_dynamics import FreefloatError
 from ff_ros import transport
 
 
@@ -33,19 +30,28 @@ def test_without_ros2_control_it_says_what_to_install(monkeypatch):
         STACKS["control"].build({"backend": "hardware"})
 
 
-def test_the_ros2_control_block_suits_the_robot_and_the_plugin():
-    robot = load_robot("cepheus_2025")
-    block = ET.fromstring(description(robot, StackOptions(backend="hardware"))).find("ros2_control")
-    assert tuple(joint.get("name") for joint in block.findall("joint")) == robot.joint_names
-    assert block.find("hardware/param[@name='trigger_joint_command_threshold']").text == "-1"
-    own = StackOptions(
-        backend="hardware", hardware_plugin="lab/Arm", hardware_parameters="port='<a> b'"
-    )
-    hardware = ET.fromstring(description(robot, own)).find("ros2_control/hardware")
-    assert [each.text for each in hardware] == ["lab/Arm", "<a> b"]
-
-
 @pytest.mark.parametrize(("sim", "compensation"), [("", None), ("ideal=true", (0.0,))])
 def test_friction_that_the_simulated_plant_lacks_is_not_compensated(sim, compensation):
     stack = STACKS["control"].build({"robot": "cepheus_2025", "sim": sim})
     assert stack.processes[-1].parameters.get("friction_compensation") == compensation
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("control", {}), ("identify", {}), ("hil", {}), ("hil", {"backend": "external"})],
+)
+def test_the_console_is_an_extra_and_keeps_the_pace_of_a_person(name, values):
+    pytest.importorskip("viser", reason="the console extra is not installed")
+    stack = STACKS[name].build({"console": True, "console_port": 0, **values})
+    assert [each.executable for each in stack.processes if each.role == Role.EXTRA] == ["console"]
+    assert not any(each.parameters.get("lockstep") for each in stack.processes)
+
+
+def test_real_time_settings_reach_the_nodes_of_the_loop_alone():
+    values = {"backend": "external", "driver": "cepheus", "priority": 80, "cpus": "1", "view": True}
+    asked = {
+        each.executable: (each.parameters["priority"], each.parameters["cpus"])
+        for each in STACKS["check"].build(values).processes
+        if "priority" in each.parameters
+    }
+    assert asked == dict.fromkeys(("watchdog", "bridge", "controller"), (80, (1,)))

@@ -9,9 +9,10 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, String, UInt32
 
+from ff_common.errors import FreefloatError
 from ff_common.settings import setting
 from ff_dynamics.description.thrusters import PAIRS
-from ff_ros import messages, parameters, topics
+from ff_ros import graph, messages, parameters, real_time, topics
 from ff_ros.diagnostics import Reporter
 from ff_ros.running import StackNode, run
 from ff_ros.silence import Silence
@@ -30,6 +31,7 @@ class WatchdogSettings:
     free_floating: bool = setting(True, "Keep the thrusters off, and treat their use as a fault")
     ros2_control: bool = setting(False, "Be ready only once the effort controller listens")
     topic_based_system: bool = setting(False, "Also zero the driver's topic, past ros2_control")
+    simulated: str = setting("", "Pairs of state and command topics: stop if two robots serve one")
 
 
 class Guard:
@@ -120,6 +122,7 @@ class WatchdogNode(StackNode):
         if settings.topic_based_system:
             self._driver = self.create_publisher(JointState, topics.ROBOT_COMMANDS, 1)
         self._free_floating = settings.free_floating
+        self._simulated = settings.simulated.split()
         self._stopping, self._told = False, ""
         timeout, pause = settings.command_timeout, settings.longest_pause
         self._torque = Guard(self, topics.COMMANDS, len(robot.joints), timeout, pause, self._act)
@@ -128,6 +131,8 @@ class WatchdogNode(StackNode):
         self.every(_TICK, self._on_tick)
         self.every(0.05, self._tell_ready)
         self.every(0.25, self._report)
+        # Above the controller, which it must outrun if that one spins.
+        self._real_time = real_time.request(parameters.declare(self, real_time.RealTime()), above=1)
 
     def on_stop(self) -> None:
         self._stopping = True
@@ -171,6 +176,12 @@ class WatchdogNode(StackNode):
             self._thrust.reset()
 
     def _tell_ready(self) -> None:
+        for states, commands in zip(self._simulated[::2], self._simulated[1::2], strict=False):
+            if self.count_publishers(states) > 1 and graph.robots(self, states, commands) > 1:
+                raise FreefloatError(
+                    f"Another robot has appeared on {states}, and a simulation must not drive it. "
+                    "Give the simulation its own ROS_DOMAIN_ID or --namespace."
+                )
         if self._torque.heard and self._torque.listeners >= self._needed_listeners:
             self._ready.publish(UInt32(data=self._torque.listeners))
 
@@ -180,7 +191,9 @@ class WatchdogNode(StackNode):
             self._thrust.zero()
         level = DiagnosticStatus.ERROR if cause else DiagnosticStatus.OK
         values = {"fault": cause, "pauses": self._torque.pauses + self._thrust.pauses}
-        self._diagnostics.publish(self._now(), level, cause or "Watching.", values)
+        self._diagnostics.publish(
+            self._now(), level, cause or "Watching.", values | self._real_time
+        )
 
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9)
