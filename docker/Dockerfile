@@ -21,7 +21,9 @@ RUN . /opt/ros/jazzy/setup.sh && colcon build && rm -rf build log
 COPY docker/entrypoint.sh /entrypoint.sh
 WORKDIR /data
 ENTRYPOINT ["/entrypoint.sh"]
-CMD ["ros2", "launch", "cepheus_bringup", "identify.launch.py"]
+# launch takes SIGINT for a clean stop, and passes it on only if it is told that it has no terminal.
+STOPSIGNAL SIGINT
+CMD ["ros2", "launch", "--noninteractive", "cepheus_bringup", "identify.launch.py"]
 
 FROM runtime AS test
 WORKDIR /opt/freefloat

@@ -19,14 +19,15 @@ services:
     profiles: [sim]
     environment:
       ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
-    command: ros2 launch cepheus_bringup identify.launch.py backend:=sim_ros2_control
+    command: >-
+      ros2 launch --noninteractive cepheus_bringup identify.launch.py backend:=sim_ros2_control
 
   hardware:
     <<: *freefloat
     profiles: [hardware]
     # Fast DDS finds the robot over the host's network.
     network_mode: host
-    # The controller manager asks for real-time priority and locked memory.
+    # The controller manager, and priority:= and lock_memory:=, ask for these.
     cap_add: [SYS_NICE]
     ulimits:
       rtprio: 99
@@ -34,4 +35,5 @@ services:
     environment:
       ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
     command: >-
-      ros2 launch cepheus_bringup control.launch.py backend:=hardware robot:=${ROBOT:-cepheus}
+      ros2 launch --noninteractive cepheus_bringup control.launch.py
+      backend:=hardware robot:=${ROBOT:-cepheus}

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,8 +84,9 @@ class ExperimentNode(StackNode):
         self.every(_TICK, self._on_tick)
 
     def on_stop(self) -> None:
-        self._recorder.close()
         self._link.disable()
+        with suppress(FreefloatError):  # The run has failed of it, or has been stopped anyway.
+            self._recorder.close()
         if self._recording and not self.finished:
             self.get_logger().info(f"What was recorded is in {self._recorder.folder}.")
 
@@ -172,9 +174,10 @@ class ExperimentNode(StackNode):
             self._link.send_wheel_speeds(rates)
 
     def _finish(self) -> None:
-        self._recorder.close()
+        self._recorder.end()
         if not self._link.disable():
-            return  # Torque must be off before the fit keeps this node from its heartbeat.
+            return  # Torque must be off before the disk or the fit holds up the heartbeat.
+        self._recorder.close()
         self.finished = True
         (self._out / COMPLETE).write_text(f'{{"probe": {self._probed or "null"}}}\n', "utf-8")
         if self._files.fit:
