@@ -16,6 +16,10 @@ COMMANDS = {
     "fit": "Identify a robot from recordings",
     "excite": "Design an exciting trajectory",
     "control": "Run a controller until it is stopped",
+    "move": "Send the running controller a goal, and wait until the robot is there",
+    "set": "Change parameters of the running controller",
+    "get": "Print the running controller's parameters, or save them as a robot file",
+    "status": "Show the running controller's mode, law, fault, sensor ages and loop timing",
     "enable": "Switch the running controller on or off, or clear its fault",
     "park": "Brake the base with its thrusters and bring it to a pose",
     "execute": "Send a planned trajectory to the running controller",
@@ -71,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
 def _run(command: Any, arguments: argparse.Namespace) -> int:
     import logging
 
-    from ff_dynamics import FreefloatError
+    from ff_common.errors import FreefloatError
 
     for level, label in ((logging.INFO, "note"), (logging.WARNING, "warning")):
         logging.addLevelName(level, label)

@@ -32,6 +32,12 @@ from ff_controllers.laws.base import Law as Law
 from ff_controllers.controller import Controller as Controller
 from ff_controllers.settings import ControllerSettings as ControllerSettings
 
+# A running robot
+from cepheus_bringup.client.client import Client as Client
+from cepheus_bringup.client.move import Move as Move
+from cepheus_bringup.client.status import Status as Status
+from cepheus_bringup.client.parameter import Parameter as Parameter
+
 # Simulation
 from cepheus_bringup.scenarios.simulation import simulate as simulate
 from cepheus_bringup.scenarios.trace import Trace as Trace

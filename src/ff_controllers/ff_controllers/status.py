@@ -1,5 +1,6 @@
 """What the controller tells `diagnostics`."""
 
+import json
 from enum import IntEnum
 from itertools import compress
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from ff_controllers.controller import Controller, Mode
 from ff_controllers.drives.layer import DriveLayer
 from ff_controllers.laws.reactionless import Reactionless
-from ff_dynamics import Robot
+from ff_dynamics import Robot, Tip
 from ff_dynamics.mechanics.reaction_null_space import SINGULAR, Reaction
 from ff_dynamics.mechanics.rotations import to_quaternion
 
@@ -35,6 +36,7 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     state, loop, mode = controller.state, controller.loop, controller.mode
     values = {"state": str(mode), "law": controller.settings.law, "fault": controller.cause}
     values["refusal"] = refusal
+    values |= {"paused": controller.paused} | _layout(controller.robot)
     warnings = [f"Refused: {refusal}"] if refusal else []
     values["pauses"], values["mocap_dropped"] = (
         str(controller.pauses),
@@ -53,15 +55,19 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
         values["attitude"] = _listed(to_quaternion(state.rotation_base_to_world))
         values["base_rate"] = _listed(state.base_rate)
         values["wheel_rates"] = _listed(state.rates[state.robot.wheels])
+        values["arm_positions"] = _listed(state.positions[state.robot.arm], 9)
+        end = Tip(state)
+        values["tip"] = _listed(np.append(end.position, to_quaternion(end.rotation_tip_to_world)))
         values["mass_centre"] = _listed(state.mass_centre)
         values["mocap_age"] = f"{controller.time - controller.estimator.last_pose_time:.3f}"
     if state and loop:
         values["natural_frequency"] = f"{loop.law.gains.natural_frequency:.4g}"
-        values["tip_goal" if loop.law.cartesian else "joint_goal"] = _listed(loop.reference.goal)
-        values["time_to_goal"] = f"{max(loop.reference.end - controller.time, 0.0):.3f}"
+        values["tip_goal" if loop.law.cartesian else "joint_goal"] = _listed(loop.reference.goal, 9)
+        values["time_to_goal"] = f"{max(loop.reference.end - controller.time, 0.0):.6f}"
         if tip := loop.tip_status(controller.time, state):
             error, clearance, easing = tip
             values |= {"tip_error": f"{error:.3g}", "clearance": f"{clearance:.3g}"}
+            values["task"] = "pose" if loop.reference.turns else "position"
             if easing:
                 warnings.append(
                     f"Near a dynamic singularity (clearance {clearance:.3f}): the tip cannot move "
@@ -69,6 +75,8 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
                 )
         else:
             values["joint_error"] = f"{loop.error:.3g}"
+            reference = np.concatenate(loop.reference.coordinates(controller.time))
+            values["joint_reference"] = _listed(reference, 9)
             if (
                 not loop.law.follows_joints
                 and loop.error > 0.01
@@ -106,6 +114,17 @@ def status_of(controller: Controller, waiting_for: str, refusal: str) -> Status:
     return Status(Level.WARN if warnings else Level.OK, text, values)
 
 
+def _layout(robot: Robot) -> dict[str, str]:
+    """What a client must know to form a goal, without loading the model."""
+    arm = {robot.joints[index].name: robot.joints[index].kind for index in robot.arm}
+    return {
+        "arm_joints": json.dumps(arm, ensure_ascii=False),
+        "wheel_joints": json.dumps(robot.wheel_names, ensure_ascii=False),
+        "planar": json.dumps(bool(robot.planar)),
+        "reach": f"{robot.reach:.6g}",
+    }
+
+
 def _drive_warnings(drives: DriveLayer, robot: Robot) -> list[str]:
     warnings = []
     if drives.rattled:
@@ -117,5 +136,5 @@ def _drive_warnings(drives: DriveLayer, robot: Robot) -> list[str]:
     return warnings
 
 
-def _listed(values: np.ndarray) -> str:
-    return " ".join(f"{value:.6g}" for value in values)
+def _listed(values: np.ndarray, digits: int = 6) -> str:
+    return " ".join(f"{value:.{digits}g}" for value in values)

@@ -1,43 +1,37 @@
-"""`cepheus enable`: the `controller/enable` service, for installs without the `ros2` command."""
+"""`cepheus enable`: the `controller/enable` service, and what came of it."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 
-from cepheus_bringup.stack.running import require_ros
-from ff_dynamics import FreefloatError
+from cepheus_bringup.client.client import Client
+from cepheus_bringup.client.status import SeveralRobotsError
+from cepheus_bringup.commands.client_flags import add_client_flags, connect
 
-_PATIENCE = 10.0  # s
+logger = logging.getLogger(__name__)
+
+_OUTCOMES = {
+    "running": "Enabled: the controller is running.",
+    "probing": "Enabled: the controller is probing the joints.",
+    "waiting": "Enabled: the controller probes the joints once its task is there.",
+    "off": "Torque is off.",
+    "fault": "Torque is off, and a fault is latched. `cepheus status` gives its cause.",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Which way, and where."""
     parser.add_argument("--off", action="store_true", help="Switch to zero torque instead")
-    parser.add_argument("--namespace", default="", help="Namespace of the controller")
+    add_client_flags(parser)
 
 
 def run(arguments: Namespace) -> None:
-    """Call the service."""
-    require_ros()
-    import rclpy
-    from std_srvs.srv import SetBool
-
-    from ff_ros import topics
-
-    rclpy.init(args=[])
+    """Switching off does not stop to ask which robot, if one of them has no namespace."""
     try:
-        node = rclpy.create_node("enable", namespace="/" + arguments.namespace.strip("/"))
-        client = node.create_client(SetBool, topics.ENABLE)
-        if not client.wait_for_service(_PATIENCE):
-            raise FreefloatError(
-                f"No controller offers {node.resolve_service_name(topics.ENABLE)}."
-            )
-        answer = client.call_async(SetBool.Request(data=not arguments.off))
-        rclpy.spin_until_future_complete(node, answer, timeout_sec=_PATIENCE)
-        if not answer.done():
-            raise FreefloatError("The controller did not answer.")
-        print(
-            "Torque is off."
-            if arguments.off
-            else "Enabled: the controller holds where the robot is."
-        )
-    finally:
-        rclpy.try_shutdown()
+        client = connect(arguments)
+    except SeveralRobotsError as error:
+        if not (arguments.off and "/" in error.namespaces):
+            raise
+        logger.warning(f"This leaves {', '.join(error.namespaces[1:])} alone: see --namespace.")
+        client = Client("/", arguments.wait)
+    with client:
+        print(_OUTCOMES[client.enable(not arguments.off)])

@@ -171,7 +171,7 @@ class ControllerNode(StackNode):
         self._joints.publishers = self.count_publishers(self._states.topic_name)
         level, text, values = status_of(controller, self._waiting_for(), self._inbox.refusal)
         values |= self._supervisor.values | self._real_time | {"enables": str(self._enables)}
-        values["refusals"] = str(self._inbox.refusals)
+        values |= self._inbox.values
         if period and self._compute_times:
             values["loop_rate"] = f"{1 / period:.1f}"
             values["compute_time_median"] = f"{statistics.median(self._compute_times):.6f}"

@@ -1,0 +1,1 @@
+"""Steering a running robot from another process. Only `connection` imports ROS."""
