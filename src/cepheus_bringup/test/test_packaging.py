@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
@@ -66,3 +67,22 @@ def test_the_wheel_holds_every_file_of_every_package(checkout):
             path for path in (SOURCE / package / package).rglob("*.*") if path.suffix != ".pyc"
         )
         assert {str(path.relative_to(SOURCE / package)) for path in files} <= packed
+
+
+def test_both_jazzy_installs_get_what_the_plain_one_does():
+    def text(name):
+        return (SOURCE.parent / name).read_text()
+
+    rosbags = re.search(r'"(rosbags>=.*?)"', text("pyproject.toml"))[1]
+    assert rosbags in text("docker/constraints.txt").split()
+    assert tuple(map(int, re.findall(r"\d+", rosbags)[:3])) >= (0, 11, 7)  # brings backports.zstd
+    for name in ("docker/Dockerfile", "docs/connect.md"):
+        for step in ("python3-pip", "-t exec", "docker/constraints.txt"):
+            assert step in text(name), name
+
+
+@pytest.mark.parametrize("name", ["Dockerfile", "compose.yaml"])
+def test_docker_stop_reaches_every_launched_process(name):
+    text = (SOURCE.parent / "docker" / name).read_text()
+    assert re.search(r"(?mi)^ *stop_?signal:? SIGINT$", text)
+    assert set(re.findall(r'ros2[", ]+launch[", ]+([\w-]+)', text)) == {"--noninteractive"}

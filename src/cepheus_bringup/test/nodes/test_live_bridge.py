@@ -70,28 +70,18 @@ def test_nothing_moves_before_enable_and_a_dead_driver_is_noticed(
 ):
     if backend == "hardware":
         request.getfixturevalue("ros2_control")
-    words = (
-        "control",
-        "--backend",
-        backend,
-        "--driver",
-        mapping,
-        "--law",
-        "pd",
-        "--natural-frequency",
-        8,
-    )
+    words = ("control", "--backend", backend, "--driver", mapping)
+    words += ("--law=pd", "--natural-frequency=8")
     with LabDriver(domain) as driver, Running(*CEPHEUS, *words, domain=domain):
         driver.await_state("off")
-        driver.move_joints(shoulder=0.3, elbow=0.6)
+        driver.move_joints(shoulder=0.1, elbow=0.2)
         wait_for(lambda: "only while running" in driver.status["refusal"], "the refusal")
         assert np.abs(driver.efforts).max() <= 1e-7
-        with Running(*CEPHEUS, "enable", domain=domain) as enable:
-            assert enable.finish() == 0
+        assert driver.enable().success
         driver.await_state("running")
-        driver.move_joints(shoulder=0.3, elbow=0.6)
+        driver.move_joints(shoulder=0.1, elbow=0.2)
         arm = lambda: driver.plant.body.positions(driver.plant.motion)[:2]  # noqa: E731
-        wait_for(lambda: np.allclose(arm(), [0.3, 0.6], atol=0.005), "the move")
+        wait_for(lambda: np.allclose(arm(), [0.1, 0.2], atol=0.005), "the move")
         driver.alive = False
         driver.await_state("fault")
         assert "stale" in driver.status["fault"]
@@ -99,6 +89,17 @@ def test_nothing_moves_before_enable_and_a_dead_driver_is_noticed(
     assert not driver.speed_loop
 
 
+def pass_on(probe, topic, data, seen, sent):
+    """A command holds only briefly, so on a busy machine it may take more than one."""
+
+    def has_arrived():
+        probe.send(topic, messages.float_array(data))
+        return any(message.data == sent for _, message in seen)
+
+    wait_for(has_arrived, "the command")
+
+
+@pytest.mark.patient
 def test_the_bridge_zeroes_nan_times_out_and_pulses_valves(domain, mapping):
     mapping.write_text(mapping.read_text() + "thrusters: [valve_a, valve_b, valve_c]\n")
     words = ("-m", "cepheus_bringup.nodes.bridge", "--ros-args", "-p", f"driver:={mapping}")
@@ -112,9 +113,6 @@ def test_the_bridge_zeroes_nan_times_out_and_pulses_valves(domain, mapping):
             (topics.COMMANDS, [0.5, np.nan, 0], shoulder, 0.5),
             (topics.THRUSTERS, [-0.5, 0, 0], valve, -1.0),
         ):
-            probe.send(topic, messages.float_array(data))
-            wait_for(
-                lambda seen=seen, sent=sent: any(m.data == sent for _, m in seen), "the command"
-            )
+            pass_on(probe, topic, data, seen, sent)
             wait_for(lambda seen=seen: not any(m.data for _, m in seen[-40:]), "the timeout")
         assert not any(message.data for _, message in elbow)

@@ -1,9 +1,7 @@
 """Whatever goes wrong ends in zero torque. All robots here are simulated."""
 
 import os
-import shutil
 import signal
-import subprocess
 import sys
 import time
 
@@ -188,39 +186,6 @@ def test_each_fault_latches_zero_torque_until_enable(domain):
             assert not robot.torque.any()
             robot.enable()
             robot.await_state("running")
-
-
-@pytest.fixture
-def two_hosts():
-    """Two network namespaces on one link, and a function that cuts it."""
-    names = [f"ff{os.getpid()}{side}" for side in "ab"]
-
-    def ip(words):
-        subprocess.run(["ip", *words.split()], check=True, capture_output=True)
-
-    if (
-        not shutil.which("ip")
-        or subprocess.run(["ip", "netns", "add", names[0]], capture_output=True).returncode
-    ):
-        pytest.skip("needs iproute2 and the right to make network namespaces")
-    try:
-        ip(f"netns add {names[1]}")
-        ip(f"link add wire netns {names[0]} type veth peer name wire netns {names[1]}")
-        for number, name in enumerate(names, 1):
-            for words in (
-                "link set lo up",
-                f"addr add 192.0.2.{number}/24 dev wire",
-                "link set wire up",
-            ):
-                ip(f"-n {name} {words}")
-            ip(f"-n {name} route add 224.0.0.0/4 dev wire")
-        yield (
-            [("ip", "netns", "exec", name) for name in names],
-            lambda: ip(f"-n {names[1]} link set wire down"),
-        )
-    finally:
-        for name in names:
-            subprocess.run(["ip", "netns", "delete", name], capture_output=True)
 
 
 def test_across_a_network_a_run_completes_and_a_cut_link_stops_the_robot(

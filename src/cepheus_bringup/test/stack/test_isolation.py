@@ -1,6 +1,8 @@
 """A simulation must never drive a robot. Here a node that has a robot's topics stands for one."""
 
+import os
 import subprocess
+import sys
 
 import pytest
 from sensor_msgs.msg import JointState
@@ -10,7 +12,7 @@ from cepheus_bringup.stack.isolation import require_solitude
 from cepheus_bringup.stack.stacks import STACKS
 from ff_dynamics import FreefloatError
 from ff_ros import topics
-from live import CEPHEUS, Probe, Running
+from live import CEPHEUS, Probe, Running, wait_for
 
 
 @pytest.mark.parametrize("name", STACKS)
@@ -56,3 +58,41 @@ def test_it_runs_beside_another_namespace_and_ends_when_a_robot_comes_to_its_own
             robot.node.create_publisher(JointState, topics.JOINT_STATES, 1)
             assert stack.finish(60) == 1
     assert "Another robot has appeared on /twin/joint_states" in stack.lines[-1]
+
+
+SPEAKER = """
+import sys, rclpy
+from std_msgs.msg import String
+rclpy.init()
+node = rclpy.create_node(sys.argv[1])
+node.create_subscription(String, "talk", lambda message: print(message.data), 10)
+talk = node.create_publisher(String, "talk", 10)
+node.create_timer(0.05, lambda: talk.publish(String(data=f"heard {sys.argv[1]}")))
+rclpy.spin(node)
+"""
+
+
+@pytest.mark.live
+@pytest.mark.patient
+def test_static_peers_on_both_sides_do_not_lead_a_simulation_to_another_host(
+    two_hosts, domain, monkeypatch
+):
+    """A bystander with the user's own settings shows that the way is open, and for how long."""
+    (here, there), _ = two_hosts
+    for name in [name for name in os.environ if name.startswith(("FAST", "SKIP_DEFAULT"))]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")  # inside the namespaces
+    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    monkeypatch.setenv("ROS_STATIC_PEERS", "192.0.2.2")
+
+    def speaker(host, name, **environment):
+        words = (*host, sys.executable, "-c", SPEAKER, name)
+        return Running(*words, domain=domain, quiet=True, **environment)
+
+    elsewhere = {"ROS_STATIC_PEERS": "192.0.2.1", "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
+    with speaker(here, "simulation", **STACKS["control"].build({}).environment) as simulation:
+        simulation.await_output("heard simulation")
+        with speaker(there, "robot", **elsewhere) as robot, speaker(here, "bystander"):
+            wait_for(lambda: robot.output.count("heard bystander") > 20, "the bystander")
+    assert "heard simulation" not in robot.output
+    assert "heard robot" not in simulation.output
