@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -114,6 +115,8 @@ def control(values: Mapping[str, Any]) -> Stack:
     settings = chosen(robot.settings("controller", ControllerSettings()), values)
     check_settings(robot, settings)
     beside = _console(values, options, "")
+    if find_spec("control_msgs"):
+        beside.append(Process("ff_controllers", "trajectory_action", Role.EXTRA))
     stack = assemble(robot, options, given(ControllerSettings, values), beside=beside)
     if options.out:
         create_folder(choose_folder(options.out, "control", robot), robot)

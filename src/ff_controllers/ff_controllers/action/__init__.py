@@ -1,0 +1,1 @@
+"""The FollowJointTrajectory action, without ROS. Messages are read by their fields alone."""
