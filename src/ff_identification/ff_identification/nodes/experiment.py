@@ -67,7 +67,7 @@ class ExperimentNode(StackNode):
         self._recording, self._probed = False, ""
         self._kept: list[Callable[[], None]] = []
         self._positions: dict[str, float] = {}
-        self._now = self._began = self._told = 0.0
+        self._now = self._began = self._elapsed = self._told = 0.0
         self._phase: str | None = None
         self._wheel_rates = np.zeros(len(robot.wheels))
 
@@ -123,8 +123,8 @@ class ExperimentNode(StackNode):
         if self._schedule is None:
             message = deserialize_message(data, JointState)
             self._positions.update(zip(message.name, message.position, strict=False))
-        elif self._phase:
-            self._advance(self._schedule, self._now - self._began)
+        elif self._phase and (elapsed := round(self._now - self._began, 1)) != self._elapsed:
+            self._advance(self._schedule, elapsed)
 
     def _on_tick(self) -> None:
         robot = self._robot
@@ -163,12 +163,12 @@ class ExperimentNode(StackNode):
             self.get_logger().warning(f"{finding['problem']} {finding['fix']}")
 
     def _advance(self, schedule: Schedule, elapsed: float) -> None:
-        phase = schedule.phase(elapsed)
+        self._elapsed, phase = elapsed, schedule.phase(elapsed)
         if phase and (phase != self._phase or elapsed - self._told >= 5):
             self._told = elapsed
             self.get_logger().info(f"{phase}: {elapsed:.0f} of {schedule.duration:.0f} s.")
         self._phase = phase
-        rates = schedule.wheel_rates(round(elapsed, 1))
+        rates = schedule.wheel_rates(elapsed)
         if (rates != self._wheel_rates).any():
             self._wheel_rates = rates
             self._link.send_wheel_speeds(rates)
