@@ -10,6 +10,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -92,6 +93,8 @@ class _Timer:
 class SpinningNode(Node):
     """A node that spins itself. All of its callbacks run in one thread.
 
+    While it spins, no other thread may destroy its subscriptions.
+
     Attributes:
         urgent: The `callback_group` for the topic that closes a loop. Nothing else is in its wait
             set. All other work follows its callback, and so falls between two messages.
@@ -104,7 +107,7 @@ class SpinningNode(Node):
         self._periodic: list[_Timer] = []
         self._rclpy = SingleThreadedExecutor(context=context)
         self._rclpy.add_node(self)
-        self._looked_at = -math.inf
+        self._looked_at, self._flows = -math.inf, False
         self.every(_TURN_OF_RCLPY, self._let_rclpy_work)
 
     def create_subscription(self, *arguments: Any, **options: Any) -> Subscription:
@@ -122,20 +125,19 @@ class SpinningNode(Node):
         self._periodic.append(_Timer(period, callback, time.monotonic() + period))
 
     def spin_once(self) -> None:
-        """Wait for a message or a timer, and do all that is due."""
-        now = time.monotonic()
-        timeout = max(min(timer.due for timer in self._periodic) - now, 0.0)
+        """Wait for a message or a timer. Serve each topic once, and one timer."""
+        now, timer = time.monotonic(), min(self._periodic, key=attrgetter("due"))
+        timeout = max(timer.due - now, 0.0)
         if self.urgent.is_empty:
             self._topics.serve(timeout)
         else:
-            if now - self._looked_at < _ASLEEP:
-                self.urgent.serve(min(timeout, _TURN_OF_THE_REST))
+            if now - self._looked_at < _ASLEEP:  # While messages flow, a timer waits for the next.
+                patience = _TURN_OF_THE_REST if self._flows else min(timeout, _TURN_OF_THE_REST)
+                self._flows = self.urgent.serve(patience)
             self._serve_the_rest()
-        now = time.monotonic()
-        for timer in self._periodic:
-            if timer.due <= now:
-                timer.due += timer.period * (1 + (now - timer.due) // timer.period)
-                timer.callback()
+        if (late := time.monotonic() - timer.due) >= 0:
+            timer.due += timer.period * (1 + late // timer.period)
+            timer.callback()
 
     def _serve_the_rest(self) -> None:
         """A topic may be faster than the urgent one, but must not keep that out."""

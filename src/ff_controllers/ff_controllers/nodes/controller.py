@@ -2,7 +2,6 @@
 
 import statistics
 import time
-from array import array
 from collections import deque
 
 import numpy as np
@@ -20,7 +19,7 @@ from ff_controllers.nodes.telemetry_publisher import TelemetryPublisher
 from ff_controllers.settings import ControllerSettings
 from ff_controllers.status import status_of
 from ff_dynamics.description.mocap import MocapSettings
-from ff_ros import messages, parameters, real_time, topics
+from ff_ros import parameters, real_time, topics, wire
 from ff_ros.diagnostics import Reporter
 from ff_ros.mocap import mocap_sources, subscribe_to_gyro, subscribe_to_mocap
 from ff_ros.running import StackNode, run
@@ -49,7 +48,6 @@ class ControllerNode(StackNode):
         self._compute_times: deque[float] = deque(maxlen=200)
         self._told = controller.mode
 
-        self._command = Float64MultiArray()
         self._commands = self.create_publisher(Float64MultiArray, topics.COMMANDS, 1)
         self._diagnostics = Reporter(self, "controller", robot.name)
         self._telemetry = TelemetryPublisher(self, controller)
@@ -60,6 +58,7 @@ class ControllerNode(StackNode):
             self._on_joint_state,
             topics.best_effort(4),
             callback_group=self.urgent,
+            raw=True,
         )
         if settings.momentum_source == "mocap" or controller.will_probe:
             subscribe_to_mocap(self, mocap, self._on_pose, 10, controller.frames, robot.base)
@@ -81,32 +80,29 @@ class ControllerNode(StackNode):
         self._controller.enable(False)
         self._send_zero()
 
-    def _on_joint_state(self, message: JointState, info: dict[str, int]) -> None:
+    def _on_joint_state(self, data: bytes, info: dict[str, int]) -> None:
         controller, supervisor, arrival = self._controller, self._supervisor, time.monotonic()
         if not supervisor.admits(info, arrival):
             return
         self._arrival, self._answer = arrival, None
         controller.tip_wrench = self._wrench.in_world(controller.state)
         torque = controller.add_joint_state(
-            messages.stamp_or_now(message),
-            message.name,
-            message.position,
-            message.velocity,
+            *wire.joint_reading(data),
             arrival=None if self._supervision.lockstep else arrival,
             may_start=controller.gives_torque or (self._guarded and supervisor.is_attended),
             send=self._answer_with,
         )
         if torque is not None:
-            if torque.tobytes() != self._answer:
+            if wire.float_array(torque) != self._answer:
                 self._answer_with(torque)
             supervisor.states.end()
             self._telemetry.note(torque)
 
     def _answer_with(self, torque: Array) -> None:
         """This process may be paused at any point, even while it sends."""
-        self._answer, took = torque.tobytes(), time.monotonic() - self._arrival
+        self._answer, took = wire.float_array(torque), time.monotonic() - self._arrival
         if not self._supervisor.is_overdue(self._arrival):
-            self._send(self._answer)
+            self._commands.publish(self._answer)
         if self._supervisor.is_overdue(self._arrival):
             self._send_zero()
         self._compute_times.append(took)
@@ -182,12 +178,8 @@ class ControllerNode(StackNode):
         self._controller.fault(cause)
         self._send_zero()
 
-    def _send(self, torque: bytes) -> None:
-        self._command.data = array("d", torque)
-        self._commands.publish(self._command)
-
     def _send_zero(self) -> None:
-        self._send(np.zeros(len(self._robot.joints)).tobytes())
+        self._commands.publish(wire.float_array(np.zeros(len(self._robot.joints))))
 
 
 def main() -> None:
