@@ -8,7 +8,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from ff_common.arrays import Array
-from ff_ros import messages, topics
+from ff_ros import topics, wire
 
 
 class Drive:
@@ -41,7 +41,7 @@ class Drive:
 
     def publish(self, time: float, **fields: Array) -> None:
         """Send a state with any of `position`, `velocity` and `effort`."""
-        self._states.publish(messages.joint_state(time, self._names, **fields))
+        self._states.publish(wire.joint_state(time, self._names, **fields))
 
     def _on_named(self, message: JointState) -> None:
         efforts = dict(zip(message.name, message.effort, strict=False))

@@ -38,9 +38,15 @@ def serialised_stamp_or_now(data: bytes) -> float:
 
 def stamp_at(time: float, kind: Any = Time) -> Any:
     """A time message, or with `kind` a duration, from seconds."""
+    whole, nanoseconds = split_seconds(time)
+    return kind(sec=whole, nanosec=nanoseconds)
+
+
+def split_seconds(time: float) -> tuple[int, int]:
+    """Whole seconds and nanoseconds."""
     whole = int(time // 1)
     carry, nanoseconds = divmod(round((time - whole) * 1e9), 10**9)
-    return kind(sec=whole + carry, nanosec=nanoseconds)
+    return whole + carry, nanoseconds
 
 
 def xyz(vector: Any) -> list[float]:

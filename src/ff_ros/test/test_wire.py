@@ -6,8 +6,8 @@ from rosbags.typesys import Stores, get_typestore
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from rclpy.serialization import deserialize_message, serialize_message
 from geometry_msgs.msg import PoseStamped
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
@@ -45,4 +45,6 @@ def test_a_command_reads_as_a_plain_array(count):
 
 def test_a_pose_reads_as_rclpy_makes_it():
     pose = 1.7e9 + 0.125, np.array([1.0, -2.0, 3.0]), about_z(0.3)
-    assert deserialize_message(wire.pose_stamped(*pose), PoseStamped) == messages.pose_stamped(*pose)
+    assert deserialize_message(wire.pose_stamped(*pose), PoseStamped) == messages.pose_stamped(
+        *pose
+    )

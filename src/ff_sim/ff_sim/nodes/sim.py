@@ -5,7 +5,7 @@ from std_msgs.msg import Float64MultiArray
 
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
-from ff_ros import messages, topics
+from ff_ros import topics, wire
 from ff_ros.running import run
 from ff_sim.nodes.simulated import SimulatedNode
 from ff_sim.table.plant import Plant
@@ -29,7 +29,7 @@ class SimNode(SimulatedNode):
         plant.tip_wrench = self.push.in_world(plant.state) if self.push.is_fresh else None
         plant.step(torque, step)
         for pose in self._mocap.read():
-            self._poses.publish(messages.pose_stamped(epoch + pose.time, *pose[1:]))
+            self._poses.publish(wire.pose_stamped(epoch + pose.time, *pose[1:]))
         return self._encoders.read()
 
     def _on_thrusters(self, message: Float64MultiArray) -> None:

@@ -125,6 +125,7 @@ class SimulatedNode(StackNode):
         positions, rates = self.advance(self._torque[self._to_plant], self._period, epoch)
         self._steps += 1
         now = epoch + self._steps * self._period
-        self._clock_out.publish(Clock(clock=messages.stamp_at(now)))
+        if self._clock_out.get_subscription_count():
+            self._clock_out.publish(Clock(clock=messages.stamp_at(now)))
         fields = {"velocity": rates[self._to_drive]} if self.settings.publish_rates else {}
         self._drive.publish(now, position=positions[self._to_drive], effort=self._torque, **fields)
