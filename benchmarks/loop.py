@@ -1,6 +1,7 @@
 """State in to torque out, over DDS."""
 
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,9 +14,10 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from benchmarks.tools import compared
+from cepheus_bringup.stack.stacks import AS_BUILT
 from ff_dynamics.mechanics.rotations import about_z
 from ff_ros import messages, topics
-from live import Running, new_domain
+from live import CEPHEUS, Probe, Running, new_domain, wait_for
 
 ECHO = (sys.executable, "-m", "benchmarks.echo")
 CONTROLLER = (
@@ -28,6 +30,7 @@ CONTROLLER = (
     "-p",
     "mocap_timeout:=60",
 )
+GEARED = (*CONTROLLER, "-p", f"robot:={AS_BUILT}")
 _NAMES = ("shoulder", "elbow", "reaction_wheel")
 
 
@@ -72,37 +75,54 @@ class Feeder:
 
 
 @contextmanager
-def feeding(command: tuple[str, ...]) -> Iterator[Feeder]:
+def feeding(command: tuple[str, ...], rate: float = 200) -> Iterator[Feeder]:
     """A feeder whose node is up and warm."""
     domain, context = new_domain(), rclpy.Context()
     context.init(domain_id=domain)
     with Running(*command, domain=domain, quiet=True):
         feeder = Feeder(context)
-        while not np.isfinite(feeder.run(200, 0.2)).all():
+        while not np.isfinite(feeder.run(rate, 0.2)).all():
             pass
-        feeder.run(200, 2)
+        feeder.run(rate, 2)
         yield feeder
-        if command is CONTROLLER and not feeder.torque:
+        if command is not ECHO and not feeder.torque:
             raise RuntimeError("The controller was not running, so its figures are void.")
     context.shutdown()
 
 
 def latency() -> Iterator[tuple[str, ...]]:
-    """The two nodes take turns, a second at a time."""
-    with feeding(CONTROLLER) as ours, feeding(ECHO) as echo:
-        delays = np.hstack([[ours.run(200, 1), echo.run(200, 1)] for _ in range(15)])
-    median, tail = np.quantile(np.minimum(delays, 1.0), [0.5, 0.99], axis=1)
-    yield compared("State to torque, median", *median, 1.15)
-    yield compared("State to torque, 99th percentile", *tail, 1.3)
+    """The nodes take turns, half a second at a time."""
+    with feeding(CONTROLLER) as ideal, feeding(GEARED) as geared, feeding(ECHO) as echo:
+        delays = np.hstack(
+            [[each.run(200, 0.5) for each in (ideal, geared, echo)] for _ in range(30)]
+        )
+    medians, tails = np.quantile(np.minimum(delays, 1.0), [0.5, 0.99], axis=1)
+    for index, joints in enumerate(("ideal", "geared")):
+        yield compared(f"State to torque, {joints}, median", medians[index], medians[-1], 1.15)
+        yield compared("The same, 99th percentile", tails[index], tails[-1], 1.3)
 
 
-def highest_rate(command: tuple[str, ...]) -> str:
-    """The highest of some rates at which under 1 % of commands miss the next sample, over 60 s."""
-    with feeding(command) as feeder:
-        for rate in (2000, 1500, 1000, 750, 500, 400, 300, 200, 100):
-            if (
-                np.mean(feeder.run(rate, 3) > 1 / rate) < 0.01
-                and (missed := np.mean(feeder.run(rate, 60) > 1 / rate)) < 0.01
-            ):
-                return f"{rate} Hz, with {100 * missed:.2f} % missed"
-    return "under 100 Hz"
+def late_shares() -> Iterator[tuple[str, ...]]:
+    """By rate, the share of commands that miss the next sample. The nodes take turns for 10 s."""
+    for rate in (200, 300, 400, 500, 750, 1000):
+        with feeding(CONTROLLER, rate) as ours, feeding(ECHO, rate) as echo:
+            delays = np.hstack([[ours.run(rate, 0.5), echo.run(rate, 0.5)] for _ in range(20)])
+        yield (
+            f"{rate} Hz",
+            *(f"{100 * share:.2f} %" for share in np.mean(delays > 1 / rate, axis=1)),
+        )
+
+
+def rehearsal() -> Iterator[tuple[str, ...]]:
+    """All of `cepheus identify`, between two measurements of the empty node's round trip."""
+    domain = new_domain()
+    with feeding(ECHO) as echo, tempfile.TemporaryDirectory() as out, Probe(domain) as probe:
+        trips, began = [echo.run(200, 5)], time.perf_counter()
+        with Running(*CEPHEUS, "identify", "--out", out, domain=domain, quiet=True) as stack:
+            start = float(wait_for(lambda: probe.status.get("time"), "the first sample"))
+            if stack.finish():
+                raise RuntimeError(stack.output)
+        took, simulated = time.perf_counter() - began, float(probe.status["time"]) - start
+        trips.append(echo.run(200, 5))
+    what = f"`cepheus identify`, which simulates {simulated:.0f} s"
+    yield compared(what, took, 200 * simulated * float(np.median(trips)), 2.5)

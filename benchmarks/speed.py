@@ -7,6 +7,7 @@ from benchmarks.tools import COMPARISON, table
 
 PARTS = {
     "latency": loop.latency,
+    "rehearsal": loop.rehearsal,
     "laws": offline.laws,
     "simulation": offline.simulation,
     "fitting": offline.fitting,
@@ -27,11 +28,7 @@ def main(wanted: list[str]) -> None:
             flush=True,
         )
     if "rate" in wanted:
-        rates = [
-            (name, loop.highest_rate(node))
-            for name, node in (("Controller", loop.CONTROLLER), ("Echo", loop.ECHO))
-        ]
-        print("\n" + table(("Node", "Highest rate held for 60 s"), rates))
+        print("\n" + table(("Rate", "Controller late", "Empty node late"), loop.late_shares()))
 
 
 if __name__ == "__main__":
