@@ -27,6 +27,7 @@ BASE_POSE = "hil/base_pose"
 CARRIER_STATES = "carrier/joint_states"
 CARRIER_COMMANDS = "carrier/position_controller/commands"
 MARKERS = "markers"
+DESCRIPTION = "robot_description"
 DIAGNOSTICS = "diagnostics"
 ALL_DIAGNOSTICS = "/diagnostics"
 

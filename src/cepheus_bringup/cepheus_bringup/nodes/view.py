@@ -1,27 +1,22 @@
-"""The view node: markers of the robot, its goal and its tip's trail, for RViz and Foxglove."""
+"""The view node: the robot, its goal and its tip's trail, for RViz and Foxglove."""
 
 from collections import deque
 from dataclasses import replace
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Point, TransformStamped
+from geometry_msgs.msg import Point
 from sensor_msgs.msg import JointState
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from cepheus_bringup.nodes.robot_model import RobotModel
 from ff_common.arrays import Array
 from ff_dynamics import Configuration, State, Tip
 from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.mechanics.stick_figure import base_outline, bones
-from ff_ros import messages, parameters, topics
+from ff_ros import diagnostics, messages, parameters, topics
 from ff_ros.mocap import subscribe_to_mocap
 from ff_ros.running import StackNode, run
-
-try:
-    from tf2_msgs.msg import TFMessage
-except ImportError:  # The PyPI wheels have no tf2. Markers are in the world frame, and need none.
-    TFMessage = None
 
 _PERIOD = 0.05  # s
 _TRAIL = 400  # points
@@ -42,12 +37,11 @@ class ViewNode(StackNode):
         self._trail: deque[Array] = deque(maxlen=_TRAIL)
         self._markers = self.create_publisher(MarkerArray, topics.MARKERS, 1)
         # Where the pose comes from /tf, this node's echo of it would pass for a measurement.
-        tells_tf = TFMessage and self._mocap.message_type != "TFMessage"
-        self._transforms = tells_tf and self.create_publisher(TFMessage, "/tf", 10)
+        self._model = RobotModel(self, robot, tells_base=self._mocap.message_type != "TFMessage")
         queue = topics.best_effort(2)
         self.create_subscription(JointState, topics.JOINT_STATES, self._on_joint_state, queue)
         subscribe_to_mocap(self, self._mocap, self._on_pose, depth=2, base=robot.base)
-        self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, 10)
+        diagnostics.follow(self, "controller", self._on_status)
         self.every(_PERIOD, self._draw)
 
     def _on_joint_state(self, message: JointState) -> None:
@@ -57,8 +51,8 @@ class ViewNode(StackNode):
     def _on_pose(self, _: float, raw: Array) -> None:
         self._pose = self._mocap.base_pose(raw) or self._pose
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        self._status = messages.status_values(message, "controller") or self._status
+    def _on_status(self, status: dict[str, str]) -> None:
+        self._status = status
 
     def _draw(self) -> None:
         robot = self._robot
@@ -84,13 +78,7 @@ class ViewNode(StackNode):
             ),
         ]
         self._markers.publish(MarkerArray(markers=[*markers, goal]))
-        if self._transforms:
-            pose = messages.pose_stamped(self._time, *self._pose)
-            transform = TransformStamped(header=pose.header, child_frame_id=robot.base)
-            shift = transform.transform.translation
-            shift.x, shift.y, shift.z = messages.xyz(pose.pose.position)
-            transform.transform.rotation = pose.pose.orientation
-            self._transforms.publish(TFMessage(transforms=[transform]))
+        self._model.update(self._time, state.configuration, self._pose)
 
     def _placed(self, positions: Array) -> State:
         place, rotation = self._pose
