@@ -197,8 +197,9 @@ class Client:
         Args:
             position: In the world [m], shape (3,); for a planar robot (2,) will do.
             quaternion: From tip to world, as x, y, z, w, if the law's task is the pose; None to
-                keep the present goal's. It must be met within 0.5°.
-            tolerance: Within which it has arrived [m]; None for 0.5 % of the arm's reach.
+                keep the present goal's.
+            tolerance: Within which it has arrived [m]; None for 0.5 % of the arm's reach. For
+                each such share, the orientation may be 0.5° off.
 
         Returns:
             The move, at once.
@@ -301,6 +302,8 @@ class Client:
         name, send = goal
         if not self._ros.is_open:
             raise FreefloatError("The client is closed.")
+        if measure and self._ros.has_task:
+            raise FreefloatError("A task, such as an identification, is directing the robot.")
         move = Move(Errand(name, part, measure, send, partial(self._halt, part)))
         with self._lock:
             self._moves = [*self._under_way(), move]

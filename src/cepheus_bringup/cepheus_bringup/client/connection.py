@@ -101,6 +101,11 @@ class Connection:
         """The full name of one of the robot's topics or services."""
         return f"{self.namespace.rstrip('/')}/{name}"
 
+    @property
+    def has_task(self) -> bool:
+        """Whether an experiment, a check or a plan directs the controller."""
+        return bool(self.node.count_publishers(self.resolve(topics.HEARTBEAT)))
+
     def until(self, condition: Callable[[], T | None], problem: Callable[[], str] | str) -> T:
         """The condition's first true value; or after the wait, an error that tells `problem`."""
         for _ in range(math.ceil(self._wait / 0.01)):  # Counted, so that Ctrl-Z uses none up.

@@ -12,7 +12,7 @@ from ff_common.arrays import Array
 
 JOINT_TOLERANCE = math.radians(0.25)  # A goal on a limit is held 0.23° inside it.
 TIP_TOLERANCE = 0.005  # of the arm's reach
-TURN_TOLERANCE = math.radians(0.5)
+TURN_TOLERANCE = math.radians(0.5)  # with that, and in proportion with any other
 WHEEL_TOLERANCE = 0.5  # rad/s
 
 _SHOWN = {"rad": (180 / math.pi, "°"), "m": (1000.0, " mm"), "rad/s": (1.0, " rad/s")}
@@ -55,7 +55,8 @@ def tip_gaps(goal: Array, tolerance: float, status: Status) -> list[Gap]:
     gaps = [Gap("The tip", float(np.linalg.norm((goal - tip)[:axes])), tolerance, "m")]
     if status.values.get("task") == "pose":
         chord = min(np.linalg.norm(goal[3:] + sign * tip[3:]) for sign in (1, -1))
-        gaps.append(Gap("The tip's orientation", 4 * math.asin(chord / 2), TURN_TOLERANCE, "rad"))
+        allowed = TURN_TOLERANCE * tolerance / (TIP_TOLERANCE * float(status.values["reach"]))
+        gaps.append(Gap("The tip's orientation", 4 * math.asin(chord / 2), allowed, "rad"))
     return gaps
 
 

@@ -50,7 +50,7 @@ class Move:
         self.state, self.reason, self.progress, self.error = "sent", "", 0.0, math.nan
         self._errand, self._lock, self._ended = _errand, threading.Lock(), threading.Event()
         self._answered = threading.Event()
-        self._gap: Gap | None = None
+        self._gaps: list[Gap] = []
         self._farthest, self._nearest = 0.0, math.inf
         self._stamp: float | None = None
         self._there_for = self._stalled_for = 0.0
@@ -67,8 +67,9 @@ class Move:
 
     @property
     def remaining(self) -> str:
-        """`error` as text for a person, such as "0.03°"."""
-        return self._gap.shown(self._gap.size) if self._gap else ""
+        """What is left of the way, for a person, such as "0.75 mm and 0.03°"."""
+        largest = {gap.unit: gap for gap in sorted(self._gaps, key=lambda gap: gap.size)}
+        return " and ".join(gap.shown(gap.size) for _, gap in sorted(largest.items()))
 
     def wait(self, timeout: float | None = None) -> bool:
         """Wait for its end. Ctrl-C meanwhile cancels it.
@@ -157,7 +158,7 @@ class Move:
         return self.state == "moving"
 
     def _judge(self, status: Status, gaps: list[Gap], passed: float) -> None:
-        self._gap = gap = max(gaps, key=lambda each: each.excess)
+        self._gaps, gap = gaps, max(gaps, key=lambda each: each.excess)
         self._farthest, self.error = max(self._farthest, gap.excess), gap.size
         self.progress = 1 - gap.excess / max(self._farthest, 1.0) if gap.size < math.inf else 0.0
         leading = self._errand.part == "arm" and float(status.values["time_to_goal"]) > _LAGGING

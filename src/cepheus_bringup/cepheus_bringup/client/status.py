@@ -10,6 +10,8 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 
+_STALE = 1.0  # s
+
 
 class SeveralRobotsError(FreefloatError):
     """More than one controller runs, and none was named."""
@@ -94,4 +96,6 @@ def why_not_running(status: Status) -> str:
         return f"The controller {doing}: {status.fault} `cepheus enable` clears that."
     if status.mode == "off":
         return "The controller is off. `cepheus enable` starts it."
+    if status.mode == "waiting" and (status.joint_state_age or 0.0) > _STALE:
+        return f"The controller waits for joint_states, silent for {status.joint_state_age:.0f} s."
     return f"The controller is not running yet. {status.message}"

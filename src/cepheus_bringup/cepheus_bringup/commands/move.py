@@ -4,9 +4,10 @@ import json
 import math
 import signal
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         (arm, "--tip", "X", "x, y and, in space, z in the world [m], under a Cartesian law"),
         (parser, "--wheel", "RATE", "Each wheel's rate, relative to the base [rad/s]"),
     ):
-        group.add_argument(flag, nargs="+", metavar=metavar, help=text)
+        group.add_argument(flag, nargs="+", metavar=metavar, help=text, action=_Numbers)
     parser.add_argument(
         "--tolerance",
         type=float,
@@ -68,15 +69,15 @@ def _start(client: Client, arguments: Namespace) -> list[Move]:
         if status.joint_goal is None:
             raise FreefloatError(_other_law(status.law, "--tip", "pdc_amc"))
         names, kinds = status.arm_names, json.loads(status.values["arm_joints"]).values()
-        goal = as_vector(_numbers(arguments.joints_deg), len(names), "--joints-deg", names)
+        goal = as_vector(arguments.joints_deg, len(names), "--joints-deg", names)
         goal *= [1.0 if kind == "prismatic" else math.radians(1) for kind in kinds]
         moves.append(client.move_joints(goal, *map(math.radians, given.values())))
     elif arguments.tip:
         if status.tip_goal is None:
             raise FreefloatError(_other_law(status.law, "--joints-deg", "tjc_amc"))
-        moves.append(client.move_tip(_numbers(arguments.tip), **given))
+        moves.append(client.move_tip(arguments.tip, **given))
     if arguments.wheel:
-        moves.append(client.spin_wheels(_numbers(arguments.wheel), **({} if moves else given)))
+        moves.append(client.spin_wheels(arguments.wheel, **({} if moves else given)))
     return moves
 
 
@@ -84,14 +85,20 @@ def _other_law(law: str, flag: str, other: str) -> str:
     return f"Law {law} takes {flag}. For this goal change it, as with `cepheus set law {other}`."
 
 
-def _numbers(words: list[str]) -> list[float]:
+class _Numbers(Action):
     """As for every list flag, commas may part them too."""
-    return list(Setting((), "").parse("The goal", " ".join(words)))
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        try:
+            setattr(namespace, self.dest, Setting((), "").parse(option_string, " ".join(values)))
+        except FreefloatError as error:
+            parser.error(str(error).rstrip("."))
 
 
 @contextmanager
 def _signals_as_ctrl_c() -> Iterator[None]:
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers += [signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)  # nohup
     handlers = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
         yield

@@ -13,6 +13,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
 import freefloat as ff
@@ -138,6 +139,7 @@ def test_a_refusal_is_told_also_the_second_time(lab, cepheus):
         status, text = cepheus("move --wheel 9000")
         assert (status, "is limited to" in text) == (1, True)
     assert "one for each of shoulder, elbow" in cepheus("move --joints-deg 10")[1]
+    assert "--tip must be a finite number" in cepheus("move --tip 1 nan")[1]
 
 
 def test_an_arm_that_friction_stops_short_has_not_arrived(lab, cepheus, monkeypatch):
@@ -155,6 +157,16 @@ def test_a_goal_that_another_replaces_has_not_arrived(lab):
     lab.probe.move_joints(shoulder=lab.client.status.positions[0])
     with pytest.raises(ff.FreefloatError, match="replaced"):
         move.wait(60)
+
+
+def test_a_robot_that_a_task_directs_is_not_moved(lab):
+    beats = lab.probe.node.create_publisher(Bool, topics.HEARTBEAT, 1)
+    count = partial(lab.client.node.count_publishers, beats.topic_name)
+    wait_for(count, "the task")
+    with pytest.raises(ff.FreefloatError, match="A task"):
+        lab.client.move_joints(lab.far())
+    lab.probe.node.destroy_publisher(beats)
+    wait_for(lambda: not count(), "its end")
 
 
 def test_a_move_ends_with_the_cause_of_a_stop_and_enable_clears_it(lab, cepheus):
