@@ -38,7 +38,8 @@ def save_tuned(path: Path, values: Mapping[str, Any], overwrite: bool) -> dict[s
     chain = _files_behind(source)
     if target in chain[1:] or target in PRESETS.values():
         raise FileError(path, "is a file that the running robot builds on. Choose another name.")
-    content = read_yaml(target) if target == chain[0] else {"robot": _seen_from(target, source)}
+    content: dict[str, Any] = {"robot": _seen_from(target, source)}
+    content = read_yaml(target) if target == chain[0] else content
     kept = {k: v for k, v in (content.get("controller") or {}).items() if k in _OF_THE_STACK}
     content = {"format_version": FORMAT_VERSION} | content | {"controller": kept | tuned}
     try:

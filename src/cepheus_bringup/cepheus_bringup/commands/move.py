@@ -3,6 +3,7 @@
 import json
 import math
 import signal
+import sys
 import time
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from ff_common.arrays import as_vector
 from ff_common.errors import FreefloatError
 from ff_common.settings import Setting
 
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+_BAR = "Moving {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,9 +48,8 @@ def run(arguments: Namespace) -> None:
     with _signals_as_ctrl_c(), connect(arguments) as client:
         client.wait_until_running()
         moves = _start(client, arguments)
-        with tqdm(
-            desc="Moving", total=1, bar_format=_BAR, leave=False, miniters=0, delay=0.1
-        ) as bar:
+        pace = 0.1 if sys.stderr.isatty() else 1.0
+        with tqdm(total=1, bar_format=_BAR, leave=False, miniters=0, mininterval=pace) as bar:
             while not all([move.wait(0) for move in moves]):  # noqa: C419  Each may have failed.
                 bar.set_postfix_str(_remaining(moves), refresh=False)
                 bar.update(min(move.progress for move in moves) - bar.n)

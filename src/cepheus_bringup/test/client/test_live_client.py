@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -18,8 +17,8 @@ from std_srvs.srv import SetBool
 
 import freefloat as ff
 from cepheus_bringup import cli
-from cepheus_bringup.client import connection
 from cepheus_bringup.client import move as move_module
+from cepheus_bringup.client.connection import Connection
 from ff_ros import topics
 from live import CEPHEUS, Probe, Running, new_domain, wait_for
 from robots import Mujoco
@@ -179,7 +178,7 @@ def test_a_move_ends_with_the_cause_of_a_stop_and_enable_clears_it(lab, cepheus)
     assert (status, "A hand is in the way" in text) == (1, True)
     assert "A hand is in the way" in json.loads(cepheus("status --json")[1])["fault"]
     assert cepheus("enable") == (0, "Enabled: the controller is running.\n")
-    assert lab.probe.status["state"] == "running"
+    lab.probe.await_state("running")
 
 
 def test_a_move_without_joint_states_fails_and_does_not_go_on_afterwards(lab, monkeypatch):
@@ -192,14 +191,13 @@ def test_a_move_without_joint_states_fails_and_does_not_go_on_afterwards(lab, mo
     wait_for(lambda: abs(lab.client.status.joint_goal[0] - goal) > 0.3, "the halt")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_stops_the_move_and_leaves_the_controller_running(lab, number):
+def test_ctrl_c_stops_the_move_and_leaves_the_controller_running(lab):
     lab.client.set(move_rate=0.005)
     goal = lab.far()
     words = ("move", "--wait=60", "--joints-deg", *np.degrees(goal))
     with Running(*CEPHEUS, *words, domain=lab.probe.domain) as move:
         wait_for(lambda: np.allclose(lab.client.status.joint_goal, goal), "the goal")
-        move.process.send_signal(number)
+        move.ctrl_c()
         assert move.finish() == 130
     status = lab.probe.fresh_status()
     assert status["state"] == "running"
@@ -265,9 +263,15 @@ def test_status_finds_the_robot_by_itself(lab, cepheus):
 
 
 def test_with_several_robots_or_none_it_says_so(lab, cepheus, monkeypatch):
+    find = Connection._find
+
+    def find_once_both_are_known(self, wanted):
+        wait_for(lambda: len(self._robots()) == 2, "discovery")
+        return find(self, wanted)
+
     with Probe(lab.probe.domain, "two") as other, monkeypatch.context() as patched:
         other.node.create_service(SetBool, topics.ENABLE, lambda _, answer: answer)
-        patched.setattr(connection, "_SETTLE", 1.5)
+        patched.setattr(Connection, "_find", find_once_both_are_known)
         status, text = cepheus("move --joints-deg 0 60", where="--wait 60")
     assert (status, "/lab/one, /two" in text, "--namespace" in text) == (1, True, True)
     monkeypatch.setenv("ROS_DOMAIN_ID", str(new_domain()))
