@@ -2,11 +2,12 @@
 
 import re
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rosbags import rosbag1
 from rosbags.serde import SerdeError
 from rosbags.typesys import (
@@ -18,13 +19,15 @@ from rosbags.typesys import (
 )
 from rosbags.typesys.store import Typestore
 
+from ff_common.arrays import Array
 from ff_common.errors import FileError
 from ff_identification.logs import storage
+from ff_identification.logs.batches import batches
 from ff_identification.logs.collector import Collector
-from ff_identification.logs.messages import Message, ZstdError, unpacked
+from ff_identification.logs.messages import Message
 from ff_identification.logs.signals import Recording
 
-_DECODING_ERRORS = (SerdeError, AssertionError, ValueError, struct.error, ZstdError)
+_DECODING_ERRORS = (SerdeError, AssertionError, ValueError, struct.error)
 _ROS1_ERRORS = (rosbag1.ReaderError, OSError, RuntimeError, KeyError, EOFError, *_DECODING_ERRORS)
 
 
@@ -50,7 +53,7 @@ def ros2_files(path: Path) -> list[Path]:
 
 def read_ros2(path: Path) -> Recording:
     """A bag that `ros2_files` knows. Its metadata is not needed."""
-    collector = Collector(path, decoded)
+    collector = Collector(path, decoded_together)
     for file in ros2_files(path):
         collector.add(storage.read_storage(file), file.name)
     return collector.recording("ROS 2 bag")
@@ -64,7 +67,7 @@ def read_ros1(path: Path) -> Recording:
             for each, received, data in reader.messages():
                 yield Message(each.topic, each.msgtype, received, data, each.msgdef.data)
 
-    collector = Collector(path, lambda message: decoded(message, 1))
+    collector = Collector(path, lambda messages: decoded_together(messages, 1))
     try:
         collector.add(messages(), path.name)
     except _ROS1_ERRORS as error:
@@ -77,18 +80,38 @@ def read_ros1(path: Path) -> Recording:
 
 def decoded(message: Message, ros_version: int = 2) -> Any:
     """The message's content, or None if it cannot be read."""
-    store: Typestore | None = typestore(ros_version)
-    if message.kind not in typestore(ros_version).types:
-        store = _defined(message.kind, message.definition)
-    if store is None:
+    if (store := _store_of(message, ros_version)) is None:
         return None
     decode: Callable[[bytes, str], Any] = (
         store.deserialize_cdr if ros_version == 2 else store.deserialize_ros1
     )
     try:
-        return decode(unpacked(message.data), message.kind)
+        return decode(message.data, message.kind)
     except (KeyError, *_DECODING_ERRORS):
         return None
+
+
+def decoded_together(
+    messages: Sequence[Message], ros_version: int = 2
+) -> Iterable[tuple[Array, Any]]:
+    """The `batches` of messages that have one type and one length, and are not compressed."""
+    first = messages[0]
+    if (store := _store_of(first, ros_version)) is None:
+        return [(np.arange(len(messages)), None)]
+    return batches(
+        [message.data for message in messages],
+        first.kind,
+        store,
+        ros_version == 2,
+        lambda data: decoded(first._replace(data=data), ros_version),
+    )
+
+
+def _store_of(message: Message, ros_version: int) -> Typestore | None:
+    standard = typestore(ros_version)
+    return (
+        standard if message.kind in standard.types else _defined(message.kind, message.definition)
+    )
 
 
 @cache

@@ -59,5 +59,5 @@ def _text(path: Path) -> str:
         with closing(read_storage(file)) as messages:
             for message in islice(messages, _HEAD):
                 if message and (message.topic, message.kind) == (TOPIC, KIND):
-                    return str(getattr(bags.decoded(message), "data", "damaged"))
+                    return str(getattr(bags.decoded(message.plain()), "data", "damaged"))
     return ""

@@ -2,13 +2,14 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
+from ff_common.arrays import Array
 from ff_common.errors import FileError
 from ff_dynamics.description.pose_messages import sightings
 from ff_identification.logs.frames import frame_poses
@@ -27,16 +28,21 @@ _IMU = "sensor_msgs/msg/Imu"
 _ARRAY = "std_msgs/msg/Float64MultiArray"
 _LONGEST_ARRAY = 64  # entries that are kept
 _KINDS = {_JOINTS, _IMU, _ARRAY, *_POSES, *_SCALARS}
+_BLOCK = 2**18  # bytes of messages that are decoded together
+
+Decoder = Callable[[Sequence[Message]], Iterable[tuple[Array, Any]]]
 
 
 class Collector:
-    """Gathers rows of (received, stamp, values...) for each signal, and what damage took."""
+    """Gathers rows of (number, received, stamp, values...) for each signal, and the losses."""
 
-    def __init__(self, path: Path, decode: Callable[[Message], Any]) -> None:
+    def __init__(self, path: Path, decode: Decoder) -> None:
         self._path, self._decode, self._found = path, decode, Recording()
-        self._scalars: dict[str, array[float]] = defaultdict(lambda: array("d"))
-        self._poses: dict[str, array[float]] = defaultdict(lambda: array("d"))
-        self._edges: dict[tuple[str, str, str], array[float]] = defaultdict(lambda: array("d"))
+        self._waiting: dict[tuple[str, str, int], dict[int, Message]] = defaultdict(dict)
+        self._waiting_bytes = 0
+        self._scalars: dict[str, list[Array]] = defaultdict(list)
+        self._poses: dict[str, list[Array]] = defaultdict(list)
+        self._edges: dict[tuple[str, str, str], list[Array]] = defaultdict(list)
         self._arrivals: dict[tuple[str, str], array[float]] = defaultdict(lambda: array("d"))
         self._undecodable: Counter[str] = Counter()
         self._first = self._last = 0.0
@@ -63,12 +69,8 @@ class Collector:
             if self.count > MAX_MESSAGES:
                 raise FileError(self._path, f"has more than the limit of {MAX_MESSAGES} messages.")
             if message.kind in _KINDS:
-                if (content := self._decode(message)) is None:
-                    self._undecodable[message.topic] += 1
-                elif message.kind in _POSES:
-                    self._keep_poses(message.topic, message.kind, received, content)
-                else:
-                    self._keep(message.topic, message.kind, received, content)
+                self._queue(message.plain())
+        self._decode_waiting()
 
     def recording(self, form: str) -> Recording:
         """All that was gathered."""
@@ -82,9 +84,8 @@ class Collector:
                 f"{self.count} messages, {self.elapsed:.1f} s.",
             )
         found.form = form
-        found.scalars = {name: _signal(numbers, 1) for name, numbers in self._scalars.items()}
-        found.poses = {name: _signal(numbers, 7) for name, numbers in self._poses.items()}
-        found.poses |= frame_poses({key: _signal(rows, 7) for key, rows in self._edges.items()})
+        found.scalars, found.poses = _signals(self._scalars), _signals(self._poses)
+        found.poses |= frame_poses(_signals(self._edges))
         for (topic, kind), arrivals in sorted(self._arrivals.items()):
             found.contents.append(f"{topic} ({kind.rsplit('/', 1)[-1]})")
             found.topics[topic] = kind, np.frombuffer(arrivals)
@@ -103,35 +104,65 @@ class Collector:
         self._found.warnings.append(f"{self._damaged} is damaged {span}. That part is left out.")
         self._damaged = ""
 
-    def _keep_poses(self, topic: str, kind: str, received: float, message: Any) -> None:
+    def _queue(self, message: Message) -> None:
+        self._waiting[message.topic, message.kind, len(message.data)][self.count] = message
+        self._waiting_bytes += len(message.data)
+        if self._waiting_bytes > _BLOCK:
+            self._decode_waiting()
+
+    def _decode_waiting(self) -> None:
+        for (topic, kind, _), waiting in self._waiting.items():
+            messages = list(waiting.values())
+            arrivals = np.array([list(waiting), [each.received * 1e-9 for each in messages]])
+            for rows, content in self._decode(messages):
+                if content is None:
+                    self._undecodable[topic] += len(rows)
+                else:
+                    keep = self._keep_poses if kind in _POSES else self._keep
+                    keep(topic, kind, arrivals[:, rows], content)
+        self._waiting.clear()
+        self._waiting_bytes = 0
+
+    def _keep_poses(self, topic: str, kind: str, arrivals: Array, message: Any) -> None:
         for parent, child, stamp, pose in sightings(message):
             if kind in _TF:
-                rows = self._edges[topic, parent, child]
+                blocks = self._edges[topic, parent, child]
             else:
-                rows = self._poses[f"{topic}/{child}" if kind in _BODIES else topic]
-            rows.extend((received, stamp, *pose.tolist()))
+                blocks = self._poses[f"{topic}/{child}" if kind in _BODIES else topic]
+            blocks.append(_rows(*arrivals, stamp, *pose))
 
-    def _keep(self, topic: str, kind: str, received: float, message: Any) -> None:
+    def _keep(self, topic: str, kind: str, arrivals: Array, message: Any) -> None:
         header = getattr(message, "header", None)
         stamp = header.stamp.sec + header.stamp.nanosec * 1e-9 if header else 0.0
         if kind == _JOINTS:
-            for field in ("position", "effort"):
-                for name, value in zip(
-                    message.name, getattr(message, field).tolist(), strict=False
-                ):
-                    self._scalars[f"{topic}/{name}/{field}"].extend((received, stamp, value))
+            columns = [
+                (f"{topic}/{name}/{field}", values)
+                for field in ("position", "effort")
+                for name, values in zip(message.name, getattr(message, field), strict=False)
+            ]
         elif kind == _IMU:
             self._found.frames[topic] = message.header.frame_id.strip("/")
-            for axis in "xyz":
-                rate = getattr(message.angular_velocity, axis)
-                self._scalars[f"{topic}/angular_velocity/{axis}"].extend((received, stamp, rate))
+            rate = message.angular_velocity
+            columns = [(f"{topic}/angular_velocity/{axis}", getattr(rate, axis)) for axis in "xyz"]
         elif kind == _ARRAY:
-            for index, value in enumerate(message.data[:_LONGEST_ARRAY].tolist()):
-                self._scalars[f"{topic}/data[{index}]"].extend((received, stamp, value))
+            kept = enumerate(message.data[:_LONGEST_ARRAY])
+            columns = [(f"{topic}/data[{index}]", values) for index, values in kept]
         else:
-            self._scalars[topic].extend((received, stamp, message.data))
+            columns = [(topic, message.data)]
+        for name, values in columns:
+            self._scalars[name].append(_rows(*arrivals, stamp, values))
 
 
-def _signal(numbers: "array[float]", width: int) -> Signal:
-    rows = np.frombuffer(numbers).reshape(-1, 2 + width)
-    return Signal(rows[:, 0], rows[:, 1], rows[:, 2:] if width > 1 else rows[:, 2])
+def _rows(*columns: Array | float) -> Array:
+    return np.column_stack(np.broadcast_arrays(*columns))
+
+
+def _signals(blocks: dict[Any, list[Array]]) -> dict[Any, Signal]:
+    """Each with its rows in the order in which they came."""
+    signals = {}
+    for name, each in blocks.items():
+        rows = np.vstack(each)
+        rows = rows[np.argsort(rows[:, 0], kind="stable"), 1:]
+        values = rows[:, 2:] if rows.shape[1] > 3 else rows[:, 2]
+        signals[name] = Signal(rows[:, 0], rows[:, 1], values)
+    return signals

@@ -24,6 +24,13 @@ class Message(NamedTuple):
     data: bytes
     definition: str = ""
 
+    def plain(self) -> "Message":
+        """Without the compression that a bag may give each message, if that can be undone."""
+        if self.data[:4] == ZSTD_MAGIC:
+            with suppress(ZstdError):
+                return self._replace(data=unpacked(self.data))
+        return self
+
 
 def unzstd(source: BinaryIO) -> Iterator[bytes]:
     """The content, as far as the source goes. Raises `ZstdError` where it is corrupt."""
