@@ -12,7 +12,8 @@ from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import checked_group, setting
 from ff_common.tables import write_table
-from ff_dynamics import Configuration, Robot, State
+from ff_dynamics import Configuration, Robot
+from ff_dynamics.mechanics.path_dynamics import PathDynamics
 from ff_dynamics.motion.trajectory import Sample, Trajectory, fourier_quintic
 from ff_dynamics.motion.trajectory_table import free_floating_history, read_trajectory
 from ff_identification.estimators.segments import interpolate
@@ -183,14 +184,11 @@ class Family:
 
 def torque_share(robot: Robot, excitation: Excitation) -> float:
     """The largest torque that the excitation needs, as a share of its joint's limit."""
-    _, arm, wheel_rates = excitation
-    needed = []
-    for position, rate, acceleration, wheels in list(zip(*arm, wheel_rates, strict=True))[::2]:
-        state = State.of(robot, robot.with_wheels(position), robot.with_wheels(rate, wheels))
-        needed.append(
-            (state.torque_for(acceleration) + robot.friction_torque(state.rates))[robot.arm]
-        )
-    return float(np.max(np.abs(needed) / robot.effort_limit[robot.arm]))
+    position, rate, acceleration = (part[::2] for part in excitation.arm)
+    rates = robot.with_wheels(rate, excitation.wheel_rates[::2])
+    path = PathDynamics(robot, robot.with_wheels(position))
+    needed = path.torques(rates, robot.with_wheels(acceleration)) + robot.friction_torque(rates)
+    return float(np.max(np.abs(needed[:, robot.arm]) / robot.effort_limit[robot.arm]))
 
 
 def wheel_schedule(robot: Robot, settings: ExcitationSettings, times: Array) -> Array:

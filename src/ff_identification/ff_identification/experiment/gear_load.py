@@ -3,7 +3,8 @@
 import numpy as np
 
 from ff_common.arrays import Array
-from ff_dynamics import Drive, Robot, State
+from ff_dynamics import Drive, Robot
+from ff_dynamics.mechanics.path_dynamics import PathDynamics
 from ff_dynamics.motion.trajectory import Sample
 
 _FIRM = 1.0  # rad/s²: a link that is pushed so hard crosses a degree of play within 0.2 s
@@ -19,13 +20,12 @@ class GearLoad:
 
     def loads(self, arm: Sample, wheel_rates: Array) -> Array:
         """[rad/s²], shape (T, a), for the arm's motion and wheel rates of shape (T, w)."""
-        robot, found = self._links, []
-        motion = robot.with_wheels(arm.position), robot.with_wheels(arm.rate, wheel_rates)
-        for positions, rates, acceleration in zip(*motion, arm.acceleration, strict=True):
-            state = State.of(robot, positions, rates, momentum=self._momentum)
-            inertia = state.configuration.arm_inertia
-            found.append((inertia @ acceleration + state.bias) * np.linalg.inv(inertia).diagonal())
-        return np.array(found)
+        robot = self._links
+        path = PathDynamics(robot, robot.with_wheels(arm.position))
+        motion = robot.with_wheels(arm.rate, wheel_rates), robot.with_wheels(arm.acceleration)
+        torques = path.torques(*motion, self._momentum @ robot.level)[:, robot.arm]
+        mobility = np.linalg.inv(path.inertia[:, robot.arm][..., robot.arm])
+        return torques * mobility.diagonal(axis1=1, axis2=2)
 
     def slack(self, arm: Sample, wheel_rates: Array) -> float:
         """The share of the time that a link is adrift, plus what a side of its play lacks."""

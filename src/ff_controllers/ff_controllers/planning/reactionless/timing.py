@@ -8,7 +8,8 @@ from scipy.interpolate import CubicSpline
 from ff_common.arrays import Array
 from ff_controllers.planning.limits import slowdown
 from ff_controllers.planning.motion import LONGEST, ROW_RATE, Motion
-from ff_dynamics import FreefloatError, Robot, State
+from ff_dynamics import FreefloatError, Robot
+from ff_dynamics.mechanics.path_dynamics import PathDynamics
 from ff_dynamics.motion.trajectory import Sample, quintic
 
 
@@ -60,8 +61,5 @@ def timed(robot: Robot, legs: list[Leg], within_limits: bool = True) -> Motion:
 
 def _shortest(robot: Robot, leg: Leg) -> float:
     positions, rates, accelerations = (robot.with_wheels(part) for part in leg.sampled(1.0, 201))
-    torques = [
-        State.of(robot, q, v).torque_for(a)
-        for q, v, a in zip(positions, rates, accelerations, strict=True)
-    ]
-    return float(slowdown(robot, rates, np.array(torques)).max())
+    torques = PathDynamics(robot, positions).torques(rates, accelerations)
+    return float(slowdown(robot, rates, torques).max())

@@ -7,7 +7,8 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from ff_common.arrays import Array
-from ff_dynamics import Configuration, Drive, State
+from ff_dynamics import Drive
+from ff_dynamics.mechanics.path_dynamics import PathDynamics
 from ff_identification.estimators.drives.link_sides import with_sides
 from ff_identification.estimators.segments import Segment, integral, interpolate
 from ff_identification.logs import Log
@@ -72,22 +73,19 @@ def _torques(segment: Segment, pose_times: Array, positions: Array) -> Array:
     """Inverse dynamics. The poses give only the slowly changing momentum, and the drag on it."""
     robot, axes = segment.robot, segment.robot.turning_axes
     rates, accelerations = _differences(positions)
-    configurations = [Configuration(robot, each) for each in positions[1:-1]]
+    path = PathDynamics(robot, positions[1:-1])
     to_base = axes @ segment.to_world(pose_times[1:-1]).swapaxes(1, 2)
     turned = interpolate(pose_times, segment.pose_times, segment.turned)
     base_rates = np.einsum("tij,tj->ti", to_base, _differences(turned)[0])
-    measured = list(map(Configuration.momentum_in_base, configurations, base_rates, rates))
+    measured = path.momenta_in_base(base_rates, rates)
     momenta, turned = np.einsum("tji,tj->ti", to_base, measured), turned[1:-1]
 
     # Viscous drag takes momentum in proportion to the turn.
     turned = turned - turned.mean(axis=0)
-    most = configurations[0].locked_inertia.max() / _SHORTEST_DRAG_TIME
+    most = path.locked_inertia()[0].max() / _SHORTEST_DRAG_TIME
     drag = np.clip(-np.sum(momenta * turned) / (np.sum(turned**2) + 1e-12), 0.0, most)
     steady = gaussian_filter1d(momenta + drag * turned, _MOMENTUM_SMOOTHING / STEP, axis=0)
     momenta = np.einsum("tij,tj->ti", to_base, steady - drag * turned)
-    torques = [
-        State(each, rates[row], np.eye(3), momenta[row]).torque_for(accelerations[row])
-        + drag * base_rates[row] @ each.velocity_map[3:6]
-        for row, each in enumerate(configurations)
-    ]
+    torques = path.torques(rates, accelerations, momenta)
+    torques += drag * np.einsum("ti,tij->tj", base_rates, path.velocity_map[:, 3:6])
     return torques - accelerations * robot.model.armature[robot.velocity_index]
