@@ -190,7 +190,7 @@ def push(sheet, torques):
     turn, drag = 0.0, inertia[0] / 200  # as on the table of `run_experiment`
     for _ in range(4):
         turn = cumulative_trapezoid((momentum - drag * turn) / inertia, poses["time"], initial=0)
-    lever = np.tensordot(regressor.prior_centre, axes.directions[regressor.centre_entries], 1)
+    lever = axes.directions[regressor.centre_entries].T @ regressor.prior_centre
     shift = lever @ [1, 1j, 0] * np.exp(1j * poses["yaw"]) * (1 - np.exp(1j * turn))
     poses["x"] += shift.real
     poses["y"] += shift.imag

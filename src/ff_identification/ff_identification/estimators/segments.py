@@ -83,6 +83,11 @@ class Segment:
         return min(len(self.times), len(poses)) >= 20 and np.ptp(poses) >= SHORTEST
 
     @cached_property
+    def step(self) -> float:
+        """The typical time between joint samples [s]."""
+        return float(np.median(np.diff(self.times)))
+
+    @cached_property
     def turned(self) -> Array:
         """The integral of the base's angular velocity in the world [rad], shape (N, r)."""
         if self.robot.planar:
@@ -154,12 +159,16 @@ def filled(times: Array) -> Array:
 
 def integral(increments: Array) -> Array:
     """Running sums along the first axis, starting with zero."""
-    return np.concatenate([np.zeros_like(increments[:1]), np.cumsum(increments, axis=0)])
+    sums = np.zeros((len(increments) + 1, *increments.shape[1:]), order="F")
+    np.cumsum(increments, axis=0, out=sums[1:])
+    return sums
 
 
 def interpolate(at: Array, times: Array, values: Array) -> Array:
     """Linear along the first axis of `values`, and straight on beyond the ends."""
-    index = np.clip(np.searchsorted(times, at) - 1, 0, len(times) - 2)
+    # Unlike a search, `np.interp` makes use of the order of `at`.
+    index = np.interp(at, times[:-1], np.arange(len(times) - 1.0)).astype(int)
     share = (at - times[index]) / (times[index + 1] - times[index])
-    before = values[index]
-    return before + share.reshape(-1, *[1] * (values.ndim - 1)) * (values[index + 1] - before)
+    rows = np.ascontiguousarray(values.T)  # With time as the last axis, NumPy's loops are long.
+    before = rows.take(index, -1)
+    return (before + share * (rows.take(index + 1, -1) - before)).T

@@ -1,12 +1,14 @@
 """How good an excitation is: by the paper's condition number, or by predicted uncertainty."""
 
 from abc import ABC, abstractmethod
+from itertools import product
 
 import numpy as np
 
 from ff_common.arrays import Array
 from ff_identification.estimators.attitude.paper_method import POINTS, paper_columns
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.parameters.stacks import inverted
 
 ATTITUDE_NOISE = 6.6e-5  # rad at 100 Hz, as measured on a Vicon system
 _SAMPLE_RATE = 10.0  # Hz
@@ -33,28 +35,27 @@ class Criterion(ABC):
         Each instant's features depend on that instant alone, so one nudge serves all instants.
         """
         arm, step = self._regressor.robot.arm, 1e-6
-        features = self._features(positions, rates)
+        nudges = np.zeros((1 + 2 * len(arm), 2, 1, positions.shape[1]))
+        for row, (part, joint) in enumerate(product(range(2), arm), 1):
+            nudges[row, part, 0, joint] = step
+        motions = np.concatenate(np.array([positions, rates]) + nudges, axis=1)
+        features, *nudged = np.split(self._features(*motions), len(nudges))
         value, by_feature = self._log_value(features)
-        gradient = np.empty((2, len(positions), len(arm)))
-        for part, column in np.ndindex(2, len(arm)):
-            nudged = np.array([positions, rates])
-            nudged[part, :, arm[column]] += step
-            change = (self._features(*nudged) - features) / step
-            gradient[part, :, column] = np.sum(change * by_feature, axis=(1, 2))
-        return value, gradient
+        gradient = np.einsum("ntrf,trf->nt", (nudged - features) / step, by_feature)
+        return value, gradient.reshape(2, len(arm), -1).swapaxes(1, 2)
 
     def _motion(self, positions: Array, rates: Array) -> tuple[Array, Array, Array]:
         """Y, D⁻¹ and the base rate that the prior would have."""
         regressor = self._regressor
         axes = regressor.geometry.axes(positions, rates)
         locked, coupled = regressor.momentum_terms(axes, regressor.prior)
-        inverse = np.linalg.inv(locked)
+        inverse = inverted(locked)
         base_rates = np.einsum("tij,tj->ti", inverse, self._momentum - coupled)
         return regressor.columns(axes, base_rates), inverse, base_rates
 
     @abstractmethod
     def _features(self, positions: Array, rates: Array) -> Array:
-        """Shape (T, r, f)."""
+        """Shape (T, r, f), for one motion at `times`, or for several one after the other."""
 
     @abstractmethod
     def _log_value(self, features: Array) -> tuple[float, Array]:
@@ -94,7 +95,7 @@ class Uncertainty(Criterion):
 
     def _features(self, positions: Array, rates: Array) -> Array:
         columns, inverse, base_rates = self._motion(positions, rates)
-        drag = inverse * self.times[:, None, None] * self._scales.max() / 100
+        drag = inverse * np.resize(self.times, (len(inverse), 1, 1)) * self._scales.max() / 100
         return np.concatenate([inverse @ columns * self._scales, drag, base_rates[..., None]], -1)
 
     def _log_value(self, features: Array) -> tuple[float, Array]:

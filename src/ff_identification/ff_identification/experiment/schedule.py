@@ -47,14 +47,13 @@ class Schedule:
         """What is going on, or None once all is done."""
         return next((name for name, end in self._ends.items() if time < end), None)
 
-    def wheel_rates(self, time: float) -> Array:
-        """The rates [rad/s] to ask for. The controller ramps to them."""
-        times, _, rates = self._excitation
-        if not _REST <= time < self._ends["Unwinding"]:
-            return np.zeros(rates.shape[1])
-        if time >= self._ends["Exciting"]:
-            return -rates[-1]
-        return interpolate(np.array([max(time - self._ends["Spinning up"], 0.0)]), times, rates)[0]
+    def wheel_rates(self, time: float | Array) -> Array:
+        """The rates [rad/s] to ask for, at one time or several. The controller ramps to them."""
+        (times, _, rates), at = self._excitation, np.reshape(time, (-1, 1))
+        exciting = interpolate(np.maximum(at[:, 0] - self._ends["Spinning up"], 0.0), times, rates)
+        wanted = np.where(at < self._ends["Exciting"], exciting, -rates[-1])
+        wanted = np.where((at >= _REST) & (at < self._ends["Unwinding"]), wanted, 0.0)
+        return wanted if np.ndim(time) else wanted[0]
 
     def arm_points(self) -> tuple[Array, Sample]:
         """The whole arm motion as one trajectory."""

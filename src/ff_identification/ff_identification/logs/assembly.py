@@ -12,7 +12,6 @@ from ff_common.errors import FileError, FreefloatError
 from ff_dynamics import Robot
 from ff_dynamics.description.mocap import MocapSettings
 from ff_identification.logs import cleaning, timing
-from ff_identification.logs.alignment import pose_clock_offset
 from ff_identification.logs.log import Gyro, Log, Track
 from ff_identification.logs.map_entries import Term
 from ff_identification.logs.mending import mend_clock
@@ -118,6 +117,8 @@ def _hardly_overlap(log: Log) -> bool:
 
 
 def _aligned(log: Log, robot: Robot, outer: Recording) -> Log:
+    from ff_identification.logs.alignment import pose_clock_offset  # scipy.signal is slow to load.
+
     offset = pose_clock_offset(log, robot)
     lead = log.pose_times[0] - offset
     outer.notes.append(

@@ -114,7 +114,11 @@ def _on_grid(times: Array) -> Array | None:
     elapsed = times - times[0]
     head = elapsed[len(times) // 2 :][:400]
     rates = np.linspace(0.85, 1.35, 800) / typical
-    rate = rates[np.argmax(np.abs(np.exp(2j * np.pi * np.outer(rates, head)).sum(axis=1)))]
+    # Each rate is a coarse one plus a fine step, so their 800 sums are one matrix product.
+    coarse, fine = (
+        np.exp(2j * np.pi * np.outer(part, head)) for part in (rates[::32], rates[:32] - rates[0])
+    )
+    rate = rates[np.argmax(np.abs(coarse @ fine.T))]
     phase = uniform_filter1d(np.exp(2j * np.pi * rate * elapsed), 100)
     if np.median(np.abs(phase)) < 0.3:
         return None

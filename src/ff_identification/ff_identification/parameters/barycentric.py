@@ -12,7 +12,7 @@ counts as a fixed part of the body that carries it, plus a known spin momentum. 
 rotor, whose spin is N I q̇.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,15 +21,21 @@ import pinocchio as pin
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_dynamics import Robot
+from ff_identification.parameters.stacks import cross, mixed
+
+_SKEW = np.stack([pin.skew(unit) for unit in np.eye(3)], -1)  # times ω gives the matrix of ω×
 
 
 class Axes(NamedTuple):
-    """Along a motion, in the base frame. With increments for rates, all rates are increments."""
+    """Along a motion, in the base frame. With increments for rates, all rates are increments.
+
+    F has time as its last axis, which makes NumPy's loops long, and several times as fast.
+    """
 
     directions: Array
-    """F, shape (m, T, 3)."""
+    """F, shape (m, 3, T)."""
     rates: Array
-    """Ḟ relative to the base, shape (m, T, 3)."""
+    """Ḟ relative to the base, shape (m, 3, T)."""
     wheel_momentum: Array
     """Of the wheels' and rotors' spin relative to their bodies, shape (T, 3)."""
 
@@ -56,6 +62,7 @@ class Barycentric:
         self.labels += [(robot.joints[index].child, "travel") for index in sliding]
         self.size = len(self.labels)
         self._embeddings = self._embed_links()
+        self._mountings = {index: self._mounting(index) for index in range(len(robot.joints))}
         self.wheel_inertias = np.array([self._spin_inertia(index) for index in robot.wheels])
         self.spins = robot.with_wheels(
             np.array([robot.drives[i].spin * (i not in sliding) for i in robot.arm]),
@@ -67,46 +74,38 @@ class Barycentric:
 
         The rotors turn with `motor_rates`, where play makes those differ from the joints'.
         """
-        robot, count = self.robot, len(positions)
-        directions, moving = np.zeros((2, self.size, count, 3))
-        directions[:3] = np.eye(3)[:, None]
-        spins = [np.zeros((count, 3))]
+        count, positions, rates = len(positions), positions.T, rates.T
+        directions, moving = np.empty((2, self.size, 3, count))
+        directions[:3], moving[:3] = np.eye(3)[..., None], 0.0
+        spins = [np.zeros((3, count))]
         for body, index in enumerate(self._joints, 1):
-            parent, placement = self._mount(index)
-            fixed = np.tensordot(placement.rotation.T, directions[3 * parent : 3 * parent + 3], 1)
-            axis = np.tensordot(robot.joints[index].axis, fixed, 1)
-            position, rate = positions[:, index, None], rates[:, index, None]
+            parent, in_parent, turning = self._mountings[index]
+            above, own = directions[3 * parent : 3 * parent + 3], slice(3 * body, 3 * body + 3)
+            axis, position, rate = mixed(in_parent, above), positions[index], rates[index]
             if index in self._slide:
                 spins.append(spins[parent])
                 directions[self._slide[index]] = position * axis
-                moving[self._slide[index]] = rate * axis + position * cross(spins[-1], axis)
+                moving[self._slide[index]] = rate * axis + position * cross(spins[-1], axis, 0)
+                position = np.zeros(count)
             else:
                 spins.append(spins[parent] + rate * axis)
-                along = robot.joints[index].axis[:, None, None] * axis
-                fixed = (
-                    along
-                    + np.cos(position) * (fixed - along)
-                    + np.sin(position) * cross(axis, fixed)
-                )
-            directions[3 * body : 3 * body + 3] = fixed
-            moving[3 * body : 3 * body + 3] = cross(spins[-1], fixed)
-        wheel_momentum = np.zeros((count, 3))
-        rates = rates if motor_rates is None else motor_rates
+            relative = turning @ np.array([np.ones(count), np.cos(position), np.sin(position)])
+            np.einsum("abt,bit->ait", relative, above, out=directions[own])
+            np.einsum("ijt,ajt->ait", _SKEW @ spins[-1], directions[own], out=moving[own])
+        wheel_momentum = np.zeros((3, count))
+        rates = rates if motor_rates is None else motor_rates.T
         for index in np.flatnonzero(self.spins).tolist():
-            parent, placement = self._mount(index)
-            axis = placement.rotation @ robot.joints[index].axis
-            in_base = np.tensordot(axis, directions[3 * parent : 3 * parent + 3], 1)
-            wheel_momentum += self.spins[index] * rates[:, index, None] * in_base
-        return Axes(directions, moving, wheel_momentum)
+            parent, in_parent, _ = self._mountings[index]
+            axis = mixed(in_parent, directions[3 * parent : 3 * parent + 3])
+            wheel_momentum += self.spins[index] * rates[index] * axis
+        return Axes(directions, moving, wheel_momentum.T)
 
     def moments(self, pseudo_inertias: Mapping[str, Array]) -> tuple[Array, Array, float]:
         """K [kg m²], s̄ [m] and the total mass [kg], from each link's pseudo-inertia."""
-        second, first, mass = np.zeros((self.size, self.size)), np.zeros(self.size), 0.0
-        for link, matrix in pseudo_inertias.items():
-            weighted = self._embeddings[link] @ matrix
-            second += weighted @ self._embeddings[link].T
-            first += weighted[:, 3]
-            mass += matrix[3, 3]
+        embeddings = np.array([self._embeddings[link] for link in pseudo_inertias])
+        matrices = np.array(list(pseudo_inertias.values()))
+        weighted, mass = embeddings @ matrices, matrices[:, 3, 3].sum()
+        second, first = (weighted @ embeddings.swapaxes(1, 2)).sum(0), weighted[..., 3].sum(0)
         return second - np.outer(first, first) / mass, first / mass, mass
 
     def like_spin(self, index: int) -> Array:
@@ -122,13 +121,25 @@ class Barycentric:
             change[block, block] = sign * (np.eye(3) / 2 - np.outer(along, along))
         return change
 
-    def about_mass_centre(self, link: str, mean: Array) -> Array:
-        """E, shape (m, 4), with which a change dP of a link's pseudo-inertia gives dK = E dP Eᵀ."""
-        return self._embeddings[link] - np.outer(mean, [0, 0, 0, 1])
+    def about_mass_centre(self, links: Sequence[str], mean: Array) -> Array:
+        """E, shape (l, m, 4). A change dP of a link's pseudo-inertia gives dK = E dP Eᵀ."""
+        levers = np.array([self._embeddings[link] for link in links])
+        levers[..., 3] -= mean
+        return levers
 
     def _mount(self, index: int) -> tuple[int, pin.SE3]:
         model, number = self.robot.model, self.robot.joint_ids[index]
         return self._body_of[model.parents[number]], model.jointPlacements[number]
+
+    def _mounting(self, index: int) -> tuple[int, Array, Array]:
+        """A joint's parent body and, in that, its axis and its child's axes at the angle q.
+
+        The last has shape (3, 3, 3), and is to be multiplied by (1, cos q, sin q).
+        """
+        (parent, placement), axis = self._mount(index), self.robot.joints[index].axis
+        along = np.outer(axis, axis)
+        terms = placement.rotation @ np.array([along, np.eye(3) - along, pin.skew(axis)])
+        return parent, placement.rotation @ axis, np.ascontiguousarray(terms.T)
 
     def _embed_links(self) -> dict[str, Array]:
         """For each link, the matrix that gives s from a point (x, y, z, 1) in the link's frame."""
@@ -158,9 +169,3 @@ class Barycentric:
             self.robot.model.inertias[self.robot.joint_ids[index]],
         )
         return float(axis @ body.matrix()[3:, 3:] @ axis)
-
-
-def cross(a: Array, b: Array) -> Array:
-    """`np.cross` along the last axis, without its overhead."""
-    (ax, ay, az), (bx, by, bz) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
-    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=-1)

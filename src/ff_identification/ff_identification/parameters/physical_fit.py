@@ -16,6 +16,7 @@ from ff_dynamics import Robot
 from ff_dynamics.description.inertial import Inertial
 from ff_identification.parameters.linear_evidence import Evidence
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.parameters.stacks import mixed
 
 _ROWS, _COLUMNS = np.triu_indices(4)
 _BASIS = np.zeros((10, 4, 4))
@@ -41,6 +42,7 @@ class PhysicalFit:
         self._prior = {link: inertial.pseudo_inertia for link, inertial in inertials.items()}
         self._roots = np.array([_solid_root(inertials[link]) for link in links])
         self.point = np.zeros(10 * len(links))
+        self._latest: dict[bytes, Linear] = {}
 
     def solve(self, evidence: Evidence) -> None:
         """Move to the best compromise. Sharp evidence is let in by stages."""
@@ -55,21 +57,15 @@ class PhysicalFit:
 
     def linear(self, point: Array | None = None) -> Linear:
         """At `point`, or at the present one."""
-        geometry = self.regressor.geometry
-        matrices, changes = self.pseudo_inertias(point)
-        second, mean, mass = geometry.moments(
-            self._prior | dict(zip(self._links, matrices, strict=True))
-        )
-        levers = np.array([geometry.about_mass_centre(link, mean) for link in self._links])[:, None]
-        moved = levers @ changes
-        slopes = self.regressor.reduce(moved @ levers.swapaxes(-1, -2), moved[..., 3] / mass)
-        values = np.concatenate(self.regressor.reduce(second, mean))
-        return Linear(values, np.concatenate(slopes, axis=-1).reshape(-1, len(values)).T)
+        point = self.point if point is None else point
+        if (key := point.tobytes()) not in self._latest:
+            self._latest = {key: self._linear(point)}
+        return self._latest[key]
 
     def pseudo_inertias(self, point: Array | None = None) -> tuple[Array, Array]:
         """P of each link, shape (l, 4, 4), and its derivatives, shape (l, 10, 4, 4)."""
         point = self.point if point is None else point
-        logs, vectors = np.linalg.eigh(np.tensordot(point.reshape(-1, 10), _BASIS, 1))
+        logs, vectors = np.linalg.eigh(mixed(point.reshape(-1, 10), _BASIS))
         logs = np.clip(logs, -30, 30)
         frame = self._roots @ vectors
         # The Daleckii-Krein formula for the derivative of a matrix function.
@@ -97,20 +93,26 @@ class PhysicalFit:
         fitted = zip(self._links, map(Inertial.from_pseudo_inertia, matrices), strict=True)
         return self.regressor.robot.with_inertials(dict(fitted))
 
+    def _linear(self, point: Array) -> Linear:
+        geometry = self.regressor.geometry
+        matrices, changes = self.pseudo_inertias(point)
+        second, mean, mass = geometry.moments(
+            self._prior | dict(zip(self._links, matrices, strict=True))
+        )
+        levers = geometry.about_mass_centre(self._links, mean)[:, None]
+        moved = levers @ changes
+        slopes = self.regressor.reduce(moved @ levers.swapaxes(-1, -2), moved[..., 3] / mass)
+        values = np.concatenate(self.regressor.reduce(second, mean))
+        return Linear(values, np.concatenate(slopes, axis=-1).reshape(-1, len(values)).T)
+
     def _minimise(self, evidence: Evidence) -> Array:
         pull = np.eye(len(self.point)) / self._spread
-        latest: dict[bytes, Linear] = {}
-
-        def at(point: Array) -> Linear:
-            if point.tobytes() not in latest:
-                latest.clear()
-                latest[point.tobytes()] = self.linear(point)
-            return latest[point.tobytes()]
-
         return least_squares(
-            lambda point: np.concatenate([evidence.misfit(at(point).values), pull @ point]),
+            lambda point: np.concatenate(
+                [evidence.misfit(self.linear(point).values), pull @ point]
+            ),
             self.point,
-            lambda point: np.vstack([evidence.root @ at(point).jacobian, pull]),
+            lambda point: np.vstack([evidence.root @ self.linear(point).jacobian, pull]),
             x_scale=1.0,
             ftol=1e-4,
             max_nfev=60,

@@ -8,7 +8,8 @@ import pinocchio as pin
 
 from ff_common.arrays import Array
 from ff_dynamics import Robot
-from ff_identification.parameters.barycentric import Axes, Barycentric, cross
+from ff_identification.parameters.barycentric import Axes, Barycentric
+from ff_identification.parameters.stacks import mixed
 
 _PAPER_ORDER = ("01xx", "02xx", "01yx", "02yx", "00xx", "12xx", "11xx", "22xx", "12yx")
 
@@ -34,6 +35,10 @@ class Regressor:
         self.robot = robot
         self.geometry = geometry = Barycentric(robot)
         self._turning = robot.turning_axes
+        # (F × Ḟ)·u = F·(S Ḟ) for each turning axis u, where only the components across u count.
+        sweeps = np.array([-pin.skew(axis) for axis in self._turning.T])
+        self._across = np.flatnonzero(sweeps.any(axis=(0, 1)))
+        self._sweeps = sweeps[:, self._across][..., self._across]
         entries = np.array(
             sorted(combinations_with_replacement(range(geometry.size), 2), key=_priority)
         )
@@ -41,20 +46,21 @@ class Regressor:
         count = 40 + len(entries) // 2
         axes = geometry.axes(*rng.uniform(-3, 3, (2, count, len(robot.joints))))
         base_rates = rng.normal(size=(count, self._turning.shape[1]))
-        self._entries = entries
+        self._use(entries)
         columns = self.columns(axes, base_rates)
         chosen, self._combine = _independent(columns.reshape(-1, len(entries)))
         order = self._paper_order(entries[chosen])
         self.follows_paper = order is not None
         if order is not None:
             chosen, self._combine = chosen[order], self._combine[order]
-        self._all_entries, self._entries = entries, entries[chosen]
+        self._all_entries = entries
+        self._use(entries[chosen])
         self.groups = np.unique(self._entries // 3, axis=0, return_inverse=True)[1].ravel()
         self.names = [self._name(index) for index in range(len(chosen))]
 
         sliding = robot.base_freedom[:3, : 2 if robot.planar else 3]
         self.centre_entries, self._combine_centre = _independent(
-            (axes.directions @ sliding).reshape(geometry.size, -1).T
+            (sliding.T @ axes.directions).reshape(geometry.size, -1).T
         )
         self.prior, self.prior_centre = self.parameters_of(robot)
 
@@ -91,34 +97,46 @@ class Regressor:
 
     def columns(self, axes: Axes, base_rates: Array) -> Array:
         """Y, shape (T, r, k), at base rates of shape (T, r) about the base's turning axes."""
-        rates = axes.rates + cross(base_rates @ self._turning.T, axes.directions)
-        # (F_a × Ḟ_b)·u = F_a·(Ḟ_b × u), so the cross products are taken once for each axis.
-        swept = np.stack([rates @ pin.skew(axis) for axis in self._turning.T], axis=-2)
-        result = np.empty((len(self._entries), *base_rates.shape))
-        for index, (a, b) in enumerate(self._entries):
-            result[index] = np.einsum("ti,tri->tr", axes.directions[a], swept[b])
+        directions, rates = self._picked(axes)
+        turning = mixed(self._sweeps.transpose(1, 2, 0), base_rates.T)
+        swept = self._sweeps @ (rates - np.einsum("ijt,ajt->ait", turning, directions))[:, None]
+        result = np.empty((len(self._entries), *base_rates.T.shape))
+        for column, (a, b) in zip(result, self._pairs.tolist(), strict=True):
+            np.einsum("it,rit->rt", directions[a], swept[b], out=column)
             if a != b:
-                result[index] += np.einsum("ti,tri->tr", axes.directions[b], swept[a])
-        return np.moveaxis(result, 0, -1)
+                column += np.einsum("it,rit->rt", directions[b], swept[a])
+        return result.T
 
     def momentum_terms(self, axes: Axes, parameters: Array) -> tuple[Array, Array]:
         """D, shape (T, r, r), and the momentum Dq q̇ of arm and wheels, shape (T, r)."""
-        second = np.zeros((self.geometry.size,) * 2)
-        rows, columns = self._entries.T
+        second, sweeps = np.zeros((len(self._used),) * 2), self._sweeps
+        rows, columns = self._pairs.T
         second[rows, columns] = second[columns, rows] = parameters
-        used = np.unique(self._entries)
-        weighted = np.tensordot(second[used], axes.directions, 1).transpose(1, 2, 0)
-        spread = weighted @ axes.directions[used].swapaxes(0, 1)
-        locked = np.trace(spread, axis1=1, axis2=2)[:, None, None] * np.eye(3) - spread
-        swirl = weighted @ axes.rates[used].swapaxes(0, 1)
-        coupled = (swirl - swirl.swapaxes(1, 2))[:, [1, 2, 0], [2, 0, 1]] + axes.wheel_momentum
-        return self._turning.T @ locked @ self._turning, coupled @ self._turning
+        directions, rates = self._picked(axes)
+        weighted = mixed(second, directions)
+        spread, swirl = (
+            np.einsum("ait,ajt->ijt", weighted, each).reshape(sweeps[0].size, -1)
+            for each in (directions, rates)
+        )
+        squares = np.einsum("rki,skj->rsij", sweeps, sweeps).reshape(len(sweeps), len(sweeps), -1)
+        coupled = sweeps.reshape(len(sweeps), -1) @ swirl + self._turning.T @ axes.wheel_momentum.T
+        return (squares @ spread).T, coupled.T
 
     def centre_names(self) -> list[str]:
         """The mass centre lies at the sum of these lengths, each along the axis that it names."""
         return [
             "centre({}.{})".format(*self.geometry.labels[entry]) for entry in self.centre_entries
         ]
+
+    def _use(self, entries: Array) -> None:
+        """Let these entries of K be the parameters. `_pairs` counts among the axes they need."""
+        self._entries, self._used = entries, np.unique(entries)
+        self._pairs = np.searchsorted(self._used, entries)
+
+    def _picked(self, axes: Axes) -> tuple[Array, Array]:
+        """Of F and Ḟ, only the axes and components that count."""
+        picked = self._used[:, None], self._across
+        return axes.directions[picked], axes.rates[picked]
 
     def _paper_order(self, entries: Array) -> list[int] | None:
         keys = [f"{a // 3}{b // 3}{'xyz'[a % 3]}{'xyz'[b % 3]}" for a, b in entries]

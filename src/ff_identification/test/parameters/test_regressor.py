@@ -55,7 +55,7 @@ def test_momentum_and_mass_centre_are_linear_in_the_parameters(seed):
     locked, coupled = regressor.momentum_terms(axes, parameters)
     assert_allclose(locked[0], state.configuration.locked_inertia, atol=1e-8)
     assert_allclose(coupled[0], state.configuration.coupling_inertia @ state.rates, atol=1e-8)
-    found = centre @ axes.directions[regressor.centre_entries, 0]
+    found = centre @ axes.directions[regressor.centre_entries, :, 0]
     miss = robot.level @ (found - state.configuration.mass_centre_in_base)
     assert_allclose(miss[: 3 - robot.planar], 0, atol=1e-10)
     assert len({name.name for name in regressor.names}) == len(parameters)

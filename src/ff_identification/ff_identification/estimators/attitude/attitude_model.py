@@ -13,8 +13,9 @@ import numpy as np
 
 from ff_common.arrays import Array
 from ff_identification.estimators.segments import Segment, integral, interpolate
-from ff_identification.parameters.barycentric import Axes, cross
+from ff_identification.parameters.barycentric import Axes
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.parameters.stacks import cross, inverted, times
 
 LOG_UNKNOWNS = 3
 """Each log has its own latency [s], turning drag b [N m s] and travel drag b_t [N s/m]."""
@@ -36,6 +37,7 @@ class AttitudeModel:
     travel: Array | None = None
     """∫ (c − p) × dp at the poses [m²], shape (N, r), once the mass centre is known."""
     _axes: dict[bytes, Axes] = field(default_factory=dict, init=False, repr=False)
+    _latest: dict[bytes, Array] = field(default_factory=dict, init=False, repr=False)
 
     def axes(self, plays: Array) -> Axes:
         """At the middle of each step between joint samples, with the step's increments."""
@@ -52,21 +54,26 @@ class AttitudeModel:
         The Jacobian's columns are the own unknowns, those of the log, the plays, and π. It is
         empty unless asked for. `plays` is empty for a segment without sides.
         """
-        segment, axes = self.segment, self.axes(plays)
-        latency, offset, start_momentum = of_log[0], *np.split(self.own, 2)
+        segment = self.segment
+        travel = np.zeros_like(segment.turned) if self.travel is None else self.travel
+        key = b"".join(each.tobytes() for each in (parameters, plays, of_log, self.own, travel))
+        if key in self._latest and not jacobian:  # Each check of a fit asks for it anew.
+            return self._latest[key].copy(), np.empty(0)
+
+        axes, latency, offset, start_momentum = self.axes(plays), of_log[0], *np.split(self.own, 2)
         step = np.diff(segment.times)[:, None]
         seen_at = (segment.times[1:] + segment.times[:-1]) / 2 + latency
         to_world = segment.to_world(seen_at)
-        travel = np.zeros_like(segment.turned) if self.travel is None else self.travel
         drags = interpolate(seen_at, segment.pose_times, np.stack([-segment.turned, travel], -1))
-        momentum = start_momentum + drags @ of_log[1:]
+        momentum = start_momentum + (drags * of_log[1:]).sum(axis=-1)
 
         locked, coupled = self.regressor.momentum_terms(axes, parameters)
         inverse = _inverse(locked)
-        turn = _times(inverse, _times(to_world.swapaxes(1, 2), momentum * step) - coupled)
-        world_turn = _times(to_world, turn)
+        turn = times(inverse, times(to_world.swapaxes(1, 2), momentum * step) - coupled)
+        world_turn = times(to_world, turn)
         angles, taken_at = integral(world_turn), segment.pose_times - latency
         residual = segment.turned - offset - interpolate(taken_at, segment.times, angles)
+        self._latest = {key: residual.copy()}
         if not jacobian:
             return residual, np.empty(0)
 
@@ -77,15 +84,15 @@ class AttitudeModel:
         causes = np.concatenate(
             [np.tile(np.eye(size), (len(step), 1, 1)), late[..., None], drags], -1
         )
-        carried = _times(locked, turn) + coupled
+        carried = times(locked, turn) + coupled
         by_play = np.zeros((*turn.shape, len(plays)))
         for index, more in enumerate(plays + _NUDGE * np.eye(len(plays))):
             locked, coupled = self.regressor.momentum_terms(self._axes_with(more), parameters)
-            by_play[..., index] = (_times(locked, turn) + coupled - carried) / _NUDGE
+            by_play[..., index] = (times(locked, turn) + coupled - carried) / _NUDGE
         by_robot = np.concatenate([by_play, self.regressor.columns(axes, turn)], axis=-1)
         steps = [per_momentum @ causes, -response @ by_robot]
         columns = interpolate(taken_at, segment.times, integral(np.concatenate(steps, axis=-1)))
-        half = 2 * float(np.median(step))
+        half = 2 * segment.step
         ahead, behind = (interpolate(taken_at + s, segment.times, angles) for s in (half, -half))
         columns[..., size] -= (ahead - behind) / (2 * half)
         return residual, np.concatenate([np.tile(np.eye(size), (len(residual), 1, 1)), columns], -1)
@@ -96,12 +103,8 @@ class AttitudeModel:
         return self.regressor.geometry.axes((links[1:] + links[:-1]) / 2, *increments)
 
 
-def _times(matrices: Array, vectors: Array) -> Array:
-    return np.einsum("tij,tj->ti", matrices, vectors)
-
-
 def _inverse(locked: Array) -> Array:
     planar = locked.shape[1] == 1
     if not (locked if planar else np.linalg.eigvalsh(locked[::10])).min() > 0:
         raise IndefiniteError
-    return 1 / locked if planar else np.linalg.inv(locked)
+    return inverted(locked)

@@ -11,8 +11,8 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_identification.estimators.attitude.output_error import OutputError
 from ff_identification.estimators.segments import Segment, integral, interpolate
-from ff_identification.parameters.barycentric import cross
 from ff_identification.parameters.linear_evidence import Evidence, triangular
+from ff_identification.parameters.stacks import cross
 
 CALIBRATION = 1e-4
 """No length is taken to be known better than this [m], whatever the noise alone would allow."""
@@ -37,9 +37,9 @@ def locate_mass_centre(fit: OutputError) -> Evidence | None:
         swept = integral((places[1:] + places[:-1]) / 2 * np.diff(segment.pose_times)[:, None])
         rows = np.concatenate([swept[..., None], _directions(fit, segment), -places[..., None]], -1)
         count = max(round(np.ptp(segment.pose_times) / _WINDOW), 1)
-        seated = segment.trusted(np.arange(len(places)))
+        seated = np.ones(len(places), dtype=bool) if segment.seated is None else segment.seated
         for span in np.array_split(np.arange(len(places)), count):
-            window = np.intersect1d(span, seated)
+            window = span[seated[span]]
             if len(window) >= _FEWEST:
                 blocks.append(_weighted(segment.pose_times[window], rows[window, :dimensions]))
     drag_anchor = np.eye(1, len(regressor.prior_centre) + 2)  # drag times are longer than a second
@@ -63,7 +63,7 @@ def _directions(fit: OutputError, segment: Segment) -> Array:
     taken_at = segment.pose_times - fit.of_logs[segment.log, 0]
     positions = interpolate(taken_at, segment.times, segment.link_positions(fit.plays))
     axes = fit.regressor.geometry.axes(positions, 0 * positions)
-    return segment.rotations @ axes.directions[fit.regressor.centre_entries].transpose(1, 2, 0)
+    return segment.rotations @ axes.directions[fit.regressor.centre_entries].T
 
 
 def _weighted(times: Array, rows: Array) -> Array:

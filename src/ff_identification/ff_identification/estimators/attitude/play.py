@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from ff_common.arrays import Array
 from ff_dynamics import Robot
@@ -110,4 +110,4 @@ def _differ(findings: Findings, plays: Array) -> bool:
     """Whether the fitted plays differ from these by more than chance, and enough to matter."""
     away = findings.plays - plays
     distance = away @ np.linalg.solve(findings.play_covariance, away)
-    return bool(distance > chi2.isf(_CHANCE, len(away)) and np.abs(away).max() > _LEAST_PLAY)
+    return bool(distance > chdtri(len(away), _CHANCE) and np.abs(away).max() > _LEAST_PLAY)

@@ -23,6 +23,7 @@ _STEP = 0.01  # s
 _SMOOTHING = 0.015, 0.08  # s: the least and most, against encoders' steps and stamps' jitter
 _NARROWEST = 1e-4  # rad: the least play simulated, so that a joint without any still has sides
 _FIRM = 0.05  # rad/s²: a link pressed against a side more weakly may as well be adrift
+_AHEAD = 64  # steps that are simulated at once
 _BEFORE, _AFTER = 0.03, 0.08  # s around a link's flight in which it may leave early, or bounce
 
 
@@ -96,23 +97,29 @@ def _rate(values: Array, width: float) -> Array:
 def _simulate(forces: _Forces, half: Array) -> tuple[Array, Array]:
     """Sides from −1 to 1, and the gears' torques [N m]. Impacts are plastic (Moreau's scheme).
 
-    Each step guesses that the same links touch as before, and corrects the guess until no gear
-    pulls and no link is outside its play.
+    It guesses that the same links go on touching, which makes many steps one sum. At the first
+    step in which a gear would pull, or a link be outside its play, it corrects the guess.
     """
     sides, pushes = np.zeros((2, *forces.drift.shape))
-    offset, last, touching = np.zeros((3, len(half)))
-    apart = np.eye(len(half))
-    for row, (drift, mobility) in enumerate(zip(forces.drift[:-1], forces.mobility, strict=False)):
-        coasted, last = 2 * offset - last + drift * _STEP**2, offset
-        for _ in range(2 * len(half)):
-            held = touching != 0
-            coupling = np.where(held[:, None] & held, mobility, apart)
-            push = np.linalg.solve(coupling, held * (touching * half - coasted))
-            offset = coasted + mobility @ push
-            touches = np.where(held, push * touching < 0, np.abs(offset) > half)
-            if (touches == held).all():
-                break
-            touching = touches * np.sign(offset)
-        offset = np.minimum(np.maximum(offset, -half), half)
-        sides[row + 1], pushes[row + 1] = np.where(held, np.sign(offset), offset / half), push
+    offset, speed, touching = np.zeros((3, len(half)))
+    drifts, row, guesses = forces.drift[:-1] * _STEP**2, 0, 0
+    while row < len(drifts):
+        drift, held = drifts[row : row + _AHEAD], touching != 0
+        mobility = forces.mobility[row : row + len(drift)]
+        wanted, landing = -drift, touching * half - offset
+        wanted[0] += landing - speed
+        wanted[1:2] -= landing
+        push = np.zeros_like(drift)
+        push[:, held] = np.linalg.solve(mobility[:, held][..., held], wanted[:, held, None])[..., 0]
+        speeds = speed + np.cumsum(drift + np.einsum("tij,tj->ti", mobility, push), axis=0)
+        offsets = np.where(held, touching * half, offset + np.cumsum(speeds, axis=0))
+        touches = np.where(held, push * touching < 0, np.abs(offsets) > half)
+        wrong, guesses = np.nonzero(touches != held)[0], guesses + 1
+        if len(wrong):
+            touching = touches[wrong[0]] * np.sign(offsets[wrong[0]])
+        if count := max(wrong[0] if len(wrong) else len(drift), guesses >= 2 * len(half)):
+            path = np.vstack([offset, np.minimum(np.maximum(offsets[:count], -half), half)])
+            done = slice(row + 1, row + 1 + count)
+            sides[done], pushes[done] = path[1:] / half, push[:count]
+            offset, speed, row, guesses = path[-1], path[-1] - path[-2], row + count, 0
     return sides, pushes / _STEP**2

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import stats
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import stdtrit
 
 from ff_common.arrays import Array
 from ff_identification.estimators.drives.link_torques import STEP, Motion
@@ -103,7 +103,7 @@ class TorqueBalance:
         leverages = np.sqrt(weights.sum() * np.diag(_inverse(columns, weights)))
         miss = float(np.sqrt(np.average(misses**2, weights=weights)))
         white = miss * leverages * np.sqrt(self._window / _STRIDE / len(rest))
-        widening = stats.t.ppf(0.975, _BLOCKS - 1) / COVERAGE_FACTOR
+        widening = stdtrit(_BLOCKS - 1, 0.975) / COVERAGE_FACTOR
         found = np.zeros((3, LINKS + 1))
         values = _least_squares(columns, rest, weights)
         found[:, terms] = [values, np.maximum(widening * jackknife, white), leverages] / sizes

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from ff_dynamics import Robot
 from ff_identification.estimators.attitude.output_error import USUAL_PLAY
@@ -46,7 +46,7 @@ def with_play(ideal: RateError, links_for: Callable[[RateError], Robot]) -> Rate
         settle(fit, rounds=0 if rough else 1)
         links = links_for(fit)
     plays, errors = fit.shared[-len(drives) :], findings_of(fit, 0.0).noise[-len(drives) :]
-    shown = plays @ np.linalg.solve(errors @ errors.T, plays) > chi2.isf(_CHANCE, len(plays))
+    shown = plays @ np.linalg.solve(errors @ errors.T, plays) > chdtri(len(plays), _CHANCE)
     without, seated = (np.vstack([p.misses for p in f.predictions()]).std() for f in (ideal, fit))
     if geared or shown or without > _CLEARLY_WORSE * seated:
         return fit

@@ -14,8 +14,9 @@ from ff_common.arrays import Array
 from ff_identification.estimators.attitude.attitude_model import IndefiniteError
 from ff_identification.estimators.rates.stretches import STEPS, Stretch, attitudes
 from ff_identification.estimators.segments import integral
-from ff_identification.parameters.barycentric import Axes, cross
+from ff_identification.parameters.barycentric import Axes
 from ff_identification.parameters.regressor import Regressor
+from ff_identification.parameters.stacks import cross, inverted, times
 
 LAG, DRAG, BIAS = 0, 1, slice(2, None)
 """A log's own unknowns: the sensor's lag [s], b [N m s], and the gyro's bias [rad/s]."""
@@ -70,10 +71,10 @@ def predict(
     locked, coupled = regressor.momentum_terms(axes, parameters)
     if not np.linalg.eigvalsh(locked[::STEPS]).min() > 0:
         raise IndefiniteError
-    inverse = np.linalg.inv(locked)
+    inverse = inverted(locked)
     response = inverse @ to_world.swapaxes(1, 2)
-    turn = _between(integral(_times(to_world, rates) * step))
-    unmoved = -_times(response, own[DRAG] * turn) - _times(inverse, coupled)
+    turn = _between(integral(times(to_world, rates) * step))
+    unmoved = -times(response, own[DRAG] * turn) - times(inverse, coupled)
     trusted = stretch.is_trusted(own[LAG])
     if momentum is None:
         rows = _binned(response)[trusted].reshape(-1, size)
@@ -91,11 +92,11 @@ def predict(
     if size == 3:
         tilt = _between(integral(to_world @ sensed * step)).swapaxes(1, 2)
         by_sensor += response @ cross((momentum - own[DRAG] * turn)[:, None], tilt).swapaxes(1, 2)
-    by_sensor = np.insert(by_sensor, DRAG, -_times(response, turn), axis=-1)
-    carried, columns = _times(locked, predicted) + coupled, [regressor.columns(axes, predicted)]
+    by_sensor = np.insert(by_sensor, DRAG, -times(response, turn), axis=-1)
+    carried, columns = times(locked, predicted) + coupled, [regressor.columns(axes, predicted)]
     for more in plays + _NUDGE * np.eye(len(plays)):
         locked, coupled = regressor.momentum_terms(_axes(regressor, stretch, more), parameters)
-        columns.append((_times(locked, predicted) + coupled - carried)[..., None] / _NUDGE)
+        columns.append((times(locked, predicted) + coupled - carried)[..., None] / _NUDGE)
     by_robot = -inverse @ np.concatenate(columns, axis=-1)
     return Prediction(*found, _binned(np.concatenate([by_sensor, by_robot], axis=-1)))
 
@@ -114,7 +115,3 @@ def _between(values: Array) -> Array:
 
 def _binned(values: Array) -> Array:
     return values.reshape(-1, STEPS, *values.shape[1:]).mean(axis=1)
-
-
-def _times(matrices: Array, vectors: Array) -> Array:
-    return np.einsum("tij,tj->ti", matrices, vectors)

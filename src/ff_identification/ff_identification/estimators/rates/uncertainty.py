@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from ff_common.arrays import Array
 from ff_identification.estimators.rates.rate_error import RateError
@@ -91,6 +91,6 @@ def _excess(left_out: Array) -> Array:
     count, size = left_out.shape
     if count < ENOUGH_LOGS:
         return np.sqrt(3) * np.eye(size)
-    widening = np.sqrt((count - 1) / count) * student.ppf(0.975, count - 1) / COVERAGE_FACTOR
+    widening = np.sqrt((count - 1) / count) * stdtrit(count - 1, 0.975) / COVERAGE_FACTOR
     directions, sizes, _ = np.linalg.svd((left_out - left_out.mean(axis=0)).T, full_matrices=False)
     return directions * np.sqrt(np.maximum((widening * sizes) ** 2 - 1, 0))
