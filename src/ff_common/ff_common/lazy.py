@@ -11,12 +11,13 @@ else:
         """`functools.cached_property` without the lock that it takes up to Python 3.11."""
 
         def __init__(self, compute: Callable[[Any], Any]) -> None:
-            self._compute, self.__doc__ = compute, compute.__doc__
+            self._compute, self._name, self.__doc__ = compute, compute.__name__, compute.__doc__
 
         def __get__(self, instance: Any, owner: type) -> Any:
             if instance is None:
                 return self
-            value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+            # To touch `instance.__dict__` would slow down all its attributes.
+            setattr(instance, self._name, value := self._compute(instance))
             return value
 
 

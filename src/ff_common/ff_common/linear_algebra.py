@@ -19,5 +19,5 @@ def is_positive(matrix: Array) -> bool:
 
 def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
     """`np.linalg.svd` without full matrices."""
-    left, values, right, failed = dgesvd(matrix, full_matrices=False)
+    left, values, right, failed = dgesvd(matrix, True, False)
     return np.linalg.svd(matrix, full_matrices=False) if failed else (left, values, right)

@@ -19,6 +19,9 @@ from ff_dynamics import Robot, State, Tip
 _LARGEST_ERROR = 0.25  # in arm reaches or radians: a farther goal pulls no harder
 _FASTEST = 2.0  # rad/s that a weak direction may ask of the joints
 
+_latest: dict[tuple[object, ...], tuple[Tip, Array]] = {}
+"""The last tip and error, which the drive layer asks for again right after the law."""
+
 
 @lru_cache(maxsize=8)
 def _fastest(robot: Robot) -> float:
@@ -52,20 +55,25 @@ class CartesianLaw(Law):
         in Sugihara's (2011) inverse kinematics, so that an arm asked past its reach does not
         chatter there; and with the speed, which bounds the joint rates.
         """
+        asked = self.pose, self.margin, state, *(np.asarray(part).tobytes() for part in reference)
+        if (found := _latest.get(asked)) is None:
+            _latest.clear()
+            found = _latest[asked] = self._eased(state, reference)
+        return found
+
+    def _eased(self, state: State, reference: TipSample) -> tuple[Tip, Array]:
         tip = Tip(state, pose=self.pose)
         error = reference.error(tip)
         if self.margin:
             size = math.hypot(*(error / tip.scale).tolist())
             if size > _LARGEST_ERROR:
-                error, size = error * _LARGEST_ERROR / size, _LARGEST_ERROR
+                error, size = error * (_LARGEST_ERROR / size), _LARGEST_ERROR
             motion = _asked_of_arm(tip, reference)
             speed, fastest = math.hypot(*(motion / tip.scale).tolist()), _fastest(state.robot)
-
-            def margin(error: float, speed: float) -> float:
-                return math.sqrt(self.margin**2 + abs(error) / 2 + (speed / fastest) ** 2)
-
-            if not tip.is_clear_of(margin(size, speed)):
-                tip.margin = margin(*(np.array([error, motion]) @ tip.weakest))
+            if not tip.is_clear_of(self._margin(size, speed / fastest)):
+                weakest = tip.weakest
+                size, speed = float(error.dot(weakest)), float(motion.dot(weakest))
+                tip.margin = self._margin(size, speed / fastest)
         return tip, error
 
     def task_inertia(self, state: State) -> Array:
@@ -85,6 +93,9 @@ class CartesianLaw(Law):
         if tip.margin and tip.clearance < tip.margin:
             error = np.zeros(len(error))
         return tip.inverse.dot(error), tip.inverse.dot(_asked_of_arm(tip, reference))
+
+    def _margin(self, error: float, haste: float) -> float:
+        return math.sqrt(self.margin**2 + abs(error) / 2 + haste**2)
 
     def _null_torque(self, state: State, rates: Array) -> Array:
         if self.null_damping:

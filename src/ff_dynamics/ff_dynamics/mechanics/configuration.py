@@ -1,5 +1,7 @@
 """The terms that depend on joint positions alone. Equations: Nanos & Papadopoulos (2017)."""
 
+from functools import lru_cache
+
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
@@ -20,8 +22,8 @@ class Configuration:
         positions: Of all moving joints [rad], shape (n,).
 
     Attributes:
-        base_mobility: Base twist per unit of spatial momentum with the joints locked, shape
-            (6, 6). It is zero along whatever the table forbids, which is all that "planar" means.
+        momentum_map: Spatial momentum times it gives Pinocchio's velocity with the joints locked,
+            shape (6, 6 + n).
         velocity_map: Pinocchio's velocity per joint rate at zero momentum, shape (6 + n, n).
         arm_map: Its columns for the a arm joints, shape (6 + n, a).
 
@@ -35,20 +37,25 @@ class Configuration:
         if self.positions.shape != robot.lower.shape:
             self.positions = as_vector(positions, len(robot.joints), "positions", robot.joint_names)
         self.coordinates = robot.coordinates(self.positions)
-        self._full_inertia = inertia = pin.crba(robot.model, robot.data, self.coordinates).copy()
-        free = robot.base_freedom
+        self._full_inertia = inertia = pin.crba(robot.model, robot.data, self.coordinates)
+        free, joints = _free_velocities(robot), robot.joint_selection
         if robot.planar:
-            self.base_mobility = free.dot(
-                solve_positive(free.T.dot(inertia[:6, :6]).dot(free), free.T)
-            )
+            moved = robot.base_freedom.dot(solve_positive(free.dot(inertia).dot(free.T), free))
         else:
-            self.base_mobility = solve_positive(inertia[:6, :6], free)
-        self.velocity_map = robot.joint_selection.copy()
-        self.velocity_map[:6] = -self.base_mobility.dot(inertia[:6].dot(robot.joint_selection))
+            moved = np.ascontiguousarray(solve_positive(inertia[:6, :6], free))
+        self.momentum_map, self.velocity_map = moved, joints - moved.T.dot(inertia[:6].dot(joints))
         self.arm_map = self.velocity_map.take(robot.arm, 1)
 
     def __repr__(self) -> str:
         return f"Configuration({self.robot.name!r}, positions={brief(self.positions)})"
+
+    @lazy
+    def base_mobility(self) -> Array:
+        """Base twist per unit of spatial momentum with the joints locked, shape (6, 6).
+
+        It is zero along whatever the table forbids, which is all that "planar" means.
+        """
+        return self.momentum_map[:, :6].copy()
 
     @lazy
     def mass_centre_in_base(self) -> Array:
@@ -61,7 +68,7 @@ class Configuration:
     def locked_inertia(self) -> Array:
         """D [kg m²], the whole system's inertia about its mass centre, shape (k, k). Eq. 1."""
         axes = self.robot.turning_axes
-        return solve_positive(axes.T.dot(self.base_mobility[3:, 3:]).dot(axes), axes.T.dot(axes))
+        return solve_positive(axes.T.dot(self.momentum_map[3:, 3:6]).dot(axes), axes.T.dot(axes))
 
     @lazy
     def coupling_inertia(self) -> Array:
@@ -88,7 +95,7 @@ class Configuration:
         Returns:
             The base's angular velocity in its own frame [rad/s], shape (3,).
         """
-        return self.base_mobility[3:, 3:].dot(momentum_in_base) + self.velocity_map[3:6].dot(rates)
+        return self.momentum_map[3:, 3:6].dot(momentum_in_base) + self.velocity_map[3:6].dot(rates)
 
     def momentum_in_base(self, base_rate: Array, rates: Array) -> Array:
         """Rᵀh = D ω + Dq q̇. Eq. 1.
@@ -112,3 +119,9 @@ class Configuration:
         robot = self.robot
         pin.framesForwardKinematics(robot.model, robot.data, self.coordinates)
         return {link: robot.data.oMf[robot.frame_of(link)].copy() for link in robot.inertials}
+
+
+@lru_cache(maxsize=16)
+def _free_velocities(robot: Robot) -> Array:
+    """Those of Pinocchio's that move only the base, as rows."""
+    return robot.base_freedom.T @ np.eye(6, robot.model.nv)

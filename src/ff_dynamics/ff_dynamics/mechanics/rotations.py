@@ -1,5 +1,7 @@
 """Single rotations, fast enough for a control loop. Quaternions are scalar last."""
 
+import math
+
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
@@ -11,7 +13,7 @@ from ff_common.errors import FreefloatError
 def from_quaternion(quaternion: ArrayLike) -> Array:
     """Rotation matrix of (x, y, z, w), which is normalised first."""
     values = as_vector(quaternion, 4, "A quaternion")
-    norm = np.sqrt(values @ values)
+    norm = math.hypot(*values.tolist())
     if norm < 1e-6:
         raise FreefloatError("A zero quaternion is no orientation.")
     return pin.Quaternion(values / norm).toRotationMatrix()
@@ -29,7 +31,7 @@ def to_quaternion(rotation: Array) -> Array:
     """Unit quaternion (x, y, z, w) of a rotation matrix."""
     # Not pin.Quaternion(rotation), which leaks 80 bytes a call.
     quaternion = pin.SE3ToXYZQUAT(pin.SE3(rotation, np.zeros(3)))[3:]
-    return quaternion / np.sqrt(quaternion @ quaternion)
+    return quaternion / math.hypot(*quaternion.tolist())
 
 
 def about_z(angle: float) -> Array:
@@ -39,7 +41,7 @@ def about_z(angle: float) -> Array:
 
 def yaw_of(rotation: Array) -> float:
     """Heading [rad] of the rotated x axis in the xy plane."""
-    return float(np.arctan2(rotation[1, 0], rotation[0, 0]))
+    return math.atan2(rotation[1, 0], rotation[0, 0])
 
 
 def turning_up(axis: Array) -> Array:

@@ -13,6 +13,7 @@ from ff_dynamics.mechanics.configuration import Configuration
 from ff_dynamics.mechanics.rotations import as_rotation
 
 _ORIGIN = np.zeros(3)
+_HALF = np.array(0.5)  # NumPy takes longer over a plain number
 
 
 @dataclass(eq=False)
@@ -114,9 +115,9 @@ class State:
     @lazy
     def velocity(self) -> Array:
         """Pinocchio's velocity as seen from the drifting mass centre, shape (6 + n,)."""
-        velocity = self.configuration.velocity_map.dot(self.rates)
-        velocity[:6] += self.configuration.base_mobility[:, 3:].dot(self.momentum_in_base)
-        return velocity
+        configuration = self.configuration
+        spin = self.momentum_in_base.dot(configuration.momentum_map[3:])
+        return spin + configuration.velocity_map.dot(self.rates)
 
     @lazy
     def forces(self) -> Array:
@@ -155,14 +156,14 @@ class State:
             A torque [N m], shape (a,).
         """
         arm_map = self.configuration.arm_map
-        halfway, other = self.velocity - self._arm_velocity / 2, arm_map.dot(rates)
-        bilinear = (self._forces_at(halfway + other) - self._forces_at(halfway - other)) / 2
+        halfway, other = self.velocity - _HALF * self._arm_velocity, arm_map.dot(rates)
+        bilinear = _HALF * (self._forces_at(halfway + other) - self._forces_at(halfway - other))
         return self._less_gyroscopic(bilinear, other).dot(arm_map)
 
     @lazy
     def reaction_drift(self) -> Array:
         """Ȧ q̇ [rad/s²], shape (3,), where A q̇ is the base rate that the arm's motion causes."""
-        return -self.configuration.base_mobility[3:].dot(self._forces_at(self._arm_velocity)[:6])
+        return -self._forces_at(self._arm_velocity)[:6].dot(self.configuration.momentum_map)[3:6]
 
     def torque_for(self, accelerations: ArrayLike) -> Array:
         """Inverse dynamics, with the rotors' inertia but without friction.
@@ -226,4 +227,4 @@ class State:
 
     def _forces_at(self, velocity: Array) -> Array:
         robot, coordinates = self.configuration.robot, self.configuration.coordinates
-        return pin.nonLinearEffects(robot.model, robot.data, coordinates, velocity).copy()
+        return pin.nonLinearEffects(robot.model, robot.data, coordinates, velocity)

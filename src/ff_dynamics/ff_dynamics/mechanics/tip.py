@@ -25,7 +25,7 @@ def _task(planar: bool, pose: bool, reach: float) -> tuple[Array, Array, Array, 
     """The task's axes, the size that each is measured by, the identity, and those sizes squared."""
     axes = np.array([axis for axis in ((0, 1, 5) if planar else range(6)) if pose or axis < 3])
     scale = np.where(axes < 3, reach, 1.0)
-    return axes, scale, np.eye(len(axes)), np.diag(scale**2)
+    return axes, scale, np.eye(len(axes), order="F"), np.diag(scale**2)
 
 
 class Tip:
@@ -84,14 +84,14 @@ class Tip:
     @lazy
     def momentum_jacobian(self) -> Array:
         """J_h, tip velocity per unit of momentum in the world, shape (m, 3). Eq. 11."""
-        mobility = self.state.configuration.base_mobility[:, 3:]
-        return self._full[:, :6] @ mobility @ self.state.rotation_base_to_world.T
+        spins = self.state.configuration.momentum_map[3:]
+        return self._full @ spins.T @ self.state.rotation_base_to_world.T
 
     @property
     def clearance(self) -> float:
         """J_q's least singular value, with lengths in arm reaches: 0 at a dynamic singularity."""
         values = self._singular[1]
-        return float(values[-1]) if len(values) == len(self.axes) else 0.0
+        return values.item(-1) if len(values) == len(self.axes) else 0.0
 
     def is_clear_of(self, margin: float) -> bool:
         """A test of `clearance`, which is much cheaper than its value.
@@ -107,17 +107,18 @@ class Tip:
     @property
     def weakest(self) -> Array:
         """Times a motion of the tip, gives its share along the direction of `clearance`."""
-        return self._singular[0][-1] / self.scale**2
+        return self._singular[0][:, -1] / self.scale
 
     @lazy
     def inertia(self) -> Array:
         """Hx, shape (m, m). Eq. 30."""
         mobility = self.jacobian.dot(self._acceleration_per_force)
         if self.margin and self.clearance < self.margin:
-            directions, values, motions = self._singular
+            left, values, motions = self._singular
             inertias = motions.dot(self.state.configuration.arm_inertia).dot(motions.T).diagonal()
-            lifts = np.maximum(self.margin**2 - values * values, 0.0) / inertias
-            mobility += (directions.T * lifts).dot(directions)
+            lifts = [max(self.margin**2 - value * value, 0.0) for value in values.tolist()]
+            directions = left.T * self.scale
+            mobility += (directions.T * (lifts / inertias)).dot(directions)
         return solve_positive(mobility, self._identity)
 
     @lazy
@@ -130,14 +131,14 @@ class Tip:
         """J̇_q q̇ + J̇_h h: the tip's acceleration while the joints keep their rates. Eq. 26."""
         state = self.state
         robot, configuration = state.configuration.robot, state.configuration
-        reaction = configuration.base_mobility.dot(state.forces[:6])
+        reaction = state.forces[:6].dot(configuration.momentum_map)
         pin.forwardKinematics(
             robot.model, robot.data, configuration.coordinates, state.velocity, robot.at_rest
         )
         swing = pin.getFrameClassicalAcceleration(
             robot.model, robot.data, self._frame, _ALIGNED
         ).vector
-        return self._to_task.dot(swing) - self._full[:, :6].dot(reaction)
+        return self._to_task.dot(swing) - self._full.dot(reaction)
 
     @lazy
     def bias(self) -> Array:
@@ -175,8 +176,7 @@ class Tip:
         velocity = configuration.arm_map @ solve_positive(
             configuration.arm_inertia, force @ configuration.arm_map
         )
-        velocity[:6] += configuration.base_mobility @ force[:6]
-        return self._full @ velocity
+        return self._full @ (velocity + force[:6] @ configuration.momentum_map)
 
     @lazy
     def _acceleration_per_force(self) -> Array:
@@ -184,9 +184,8 @@ class Tip:
 
     @lazy
     def _singular(self) -> tuple[Array, Array, Array]:
-        """Task directions (rows, in task units), singular values and joint motions (rows)."""
-        left, values, right = thin_svd(self.jacobian / self.scale[:, None])
-        return left.T * self.scale, values, right
+        """Task directions (columns, in arm reaches), singular values and joint motions (rows)."""
+        return thin_svd((self.jacobian.T / self.scale).T)
 
     def _rate_along(self, velocities: Array) -> Array:
         """The rate of the tip velocity that Pinocchio velocities with a fixed momentum give.
@@ -195,10 +194,11 @@ class Tip:
         """
         state, configuration = self.state, self.state.configuration
         robot = configuration.robot
-        arguments = robot.model, robot.data, configuration.coordinates, state.velocity
-        momentum_rate = pin.computeCentroidalMapTimeVariation(*arguments).dot(velocities)
+        momentum_rate = pin.computeCentroidalMapTimeVariation(
+            robot.model, robot.data, configuration.coordinates, state.velocity
+        ).dot(velocities)
         momentum_rate[3:] += pin.skew(configuration.mass_centre_in_base).dot(momentum_rate[:3])
-        rate = pin.frameJacobianTimeVariation(*arguments, self._frame, _ALIGNED).dot(velocities)
-        return self._to_task.dot(rate) - self._full[:, :6].dot(
-            configuration.base_mobility.dot(momentum_rate)
-        )
+        # That has left the joints' Jacobians and their rates in the data.
+        rate = pin.getFrameJacobianTimeVariation(robot.model, robot.data, self._frame, _ALIGNED)
+        reaction = configuration.momentum_map.T.dot(momentum_rate)
+        return self._to_task.dot(rate.dot(velocities)) - self._full.dot(reaction)

@@ -4,6 +4,7 @@ The base can face any way, so each workspace is a set of rings or shells. A dist
 path-dependent if some singular configuration puts the tip there, and path-independent otherwise.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,6 +15,7 @@ from tqdm import tqdm
 
 from ff_common.arrays import Array
 from ff_dynamics.description.robot import Robot
+from ff_dynamics.mechanics.configuration import Configuration
 from ff_dynamics.mechanics.state import State
 from ff_dynamics.mechanics.tip import Tip
 
@@ -150,8 +152,10 @@ class _Search:
         return self._at(point)[0]
 
     def _at(self, point: Array) -> tuple[float, Array]:
-        return self._cached(tuple(point[: self._count]))
+        return self._cached(tuple(point[: self._count].tolist()))
 
     def _evaluate(self, arm_positions: tuple[float, ...]) -> tuple[float, Array]:
-        tip = Tip(State.of(self._robot, self._robot.with_wheels(np.array(arm_positions))))
-        return float(np.linalg.norm(tip.position[tip.axes])), tip.jacobian / self._robot.reach
+        robot = self._robot
+        configuration = Configuration(robot, robot.with_wheels(arm_positions))
+        tip = Tip(State(configuration, np.zeros(len(robot.joints)), robot.level, np.zeros(3)))
+        return math.hypot(*tip.position[tip.axes].tolist()), tip.jacobian / robot.reach
