@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -48,15 +49,24 @@ def continuous(
 ) -> tuple[Rows, str]:
     """The run as in a paper, and why it ended early, if it did."""
     body, duration = plant.body, scenario.run.duration
+    reference = lru_cache(maxsize=1)(reference)  # The solver tries many motions at each time.
+    nudges = np.delete(np.eye(len(plant.motion)), body.held, axis=0)
 
     def torque_at(time: float, state: State) -> Array:
         return scenario.robot.with_wheels(law(_as_modelled(scenario, state), reference(time)))
 
-    def slope(time: float, motion: Array) -> Array:
+    def slope(time: float, motion: Array) -> list[float]:
         bar.update(max(min(time, duration) - bar.n, 0.0))
         return body.derivative(
             motion, plant.generalized_force(torque_at(time, body.state_of(motion)))
         )
+
+    def jacobian(time: float, motion: Array) -> Array:
+        """The solvers' own differences fail on coordinates that have no effect, such as z."""
+        changes = approx_fprime(
+            np.zeros(len(nudges)), lambda by: slope(time, motion + by.dot(nudges)), 1e-7
+        )
+        return changes @ nudges
 
     def failure(_: float, motion: Array) -> float:
         return margin_to_failure(law, body.state_of(motion))
@@ -69,8 +79,7 @@ def continuous(
         "BDF",
         dense_output=True,
         events=failure,
-        # The solvers' own differences fail on coordinates that have no effect, such as z.
-        jac=lambda time, motion: approx_fprime(motion, lambda at: slope(time, at), 1e-7),
+        jac=jacobian,
         rtol=1e-8,
         atol=1e-9,
     )

@@ -21,6 +21,7 @@ class FloatingBody:
 
     Attributes:
         coordinates, speeds: The parts of a motion vector.
+        held: Its entries that the table keeps as they are.
         links, motors: Where in u each joint's link and motor stand: in one place, without play.
     """
 
@@ -32,6 +33,7 @@ class FloatingBody:
         model.armature += 1e20 * np.isin(np.arange(model.nv), self._forbidden)
         self.data = model.createData()
         self.coordinates, self.speeds = slice(model.nq), slice(model.nq, model.nq + model.nv)
+        self.held = np.append(self._forbidden, self._forbidden + model.nq)
         self.links, further = np.split(whole.velocity_index, [len(robot.joints)])
         self.motors = self.links.copy()
         self.motors[loose] = further
