@@ -62,7 +62,7 @@ class GearedMujoco(Mujoco):
         self.robot, model = robot, self.model
         model.opt.disableflags = int(self.mujoco.mjtDisableBit.mjDSBL_CONTACT)
         model.jnt_limited[:] = 0
-        self._link_qpos, self._link_dofs = list(self.qpos), list(self.dofs)
+        self._link_qpos, self._link_dofs = self.qpos.copy(), self.dofs.copy()
         self._ratios = np.ones(len(robot.joints))
         for index in self._geared:
             rotor = model.joint(f"rotor{index}")
@@ -116,4 +116,4 @@ class GearedMujoco(Mujoco):
 
     @property
     def link_positions(self):
-        return self.data.qpos[self._link_qpos].copy()
+        return self.data.qpos[self._link_qpos]

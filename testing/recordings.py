@@ -1,6 +1,7 @@
 """Simulated identification runs from MuJoCo, and every form in which a lab might save them."""
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 from rosbags import rosbag1, rosbag2
@@ -76,48 +77,63 @@ def run_experiment(
             np.array([mass, mass, start.configuration.locked_inertia[0, 0]]) / 200
         )
         world.model.opt.gravity[0] = 9.81 * np.sin(np.radians(0.003))
-    moving = np.array([name not in held for name in plant.arm_names])
-    steepest, wheel_rates = wheel_acceleration(plant) * STEP, np.zeros(len(plant.wheels))
     times, rows = np.arange(0, schedule.duration * repeats, STEP), []
-    times = [t for t in times if unwind or schedule.phase(t % schedule.duration) != "Unwinding"]
-    for time in times:
-        sample = (world.positions, *world.pose(plant.base))
-        position, rate, acceleration = arm_reference(time % schedule.duration)
-        position = np.where(moving, position, designer.family.centre)
-        change = np.clip(
-            schedule.wheel_rates(time % schedule.duration) * wheels - wheel_rates,
-            -steepest,
-            steepest,
-        )
-        wheel_rates = wheel_rates + change
-        behind = position - world.positions[plant.arm], moving * rate - world.rates[plant.arm]
-        arm = moving * acceleration + (0 if geared else 400 * behind[0] + 40 * behind[1])
-        wanted = plant.with_wheels(
-            arm, change / STEP + 10 * (wheel_rates - world.rates[plant.wheels])
-        )
+    times = times[[unwind or schedule.phase(t % schedule.duration) != "Unwinding" for t in times]]
+    position, rate, acceleration = arm_reference(times % schedule.duration)
+    moving = np.array([name not in held for name in plant.arm_names])
+    wheel_rates, wheel_accelerations = _ramped(
+        schedule.wheel_rates(times % schedule.duration) * wheels, wheel_acceleration(plant)
+    )
+    reference = (
+        plant.with_wheels(np.where(moving, position, designer.family.centre)),
+        plant.with_wheels(moving * rate, wheel_rates),
+        plant.with_wheels(moving * acceleration, wheel_accelerations),
+    )
+    arm = plant.with_wheels(np.ones(len(plant.arm)))
+    stiffness, damping = 400 * arm * (not geared), np.where(arm, 40 * (not geared), 10)
+    drives = _DriveControl(plant, reference[1])
+    for row, (time, position, rate, acceleration) in enumerate(zip(times, *reference, strict=True)):
+        positions, rates, (place, rotation) = world.positions, world.rates, world.pose(plant.base)
         if bump:
             world.data.qfrc_applied[2] = bump[1] / 0.05 * (0 <= time - bump[0] < 0.0499)
-        state = State(
-            Configuration(plant, world.positions), world.rates, sample[2], world.momentum()[1]
-        )
-        torque = state.configuration.inertia @ wanted + plant.with_wheels(state.bias)
+        state = State(Configuration(plant, positions), rates, rotation, world.momentum()[1])
+        inertia, error, rate_error = state.configuration.inertia, position - positions, rate - rates
+        torque = inertia.dot(acceleration + stiffness * error + damping * rate_error)
+        torque[plant.arm] += state.bias
         if geared:
-            torque[plant.arm] += _drive_torque(state, moving * rate, *behind)
-        links = world.link_positions if geared else world.positions
-        rows.append((*sample, torque, links, *world.pose(plant.tip)))
+            torque += arm * drives.torque(row, inertia.diagonal(), error, rate_error)
+        links = world.link_positions if geared else positions
+        rows.append((positions, place, rotation, torque, links, *world.pose(plant.tip)))
         world.step(torque, substeps)
     return Run(plant, STEP * np.arange(len(times)), *map(np.array, zip(*rows, strict=True)))
 
 
-def _drive_torque(state, wanted_rate, error, rate_error):
+def _ramped(goals, steepest):
+    """The rates and accelerations of wheels that make for these rates, from rest."""
+    rates = np.zeros((len(goals) + 1, len(steepest)))
+    for wheel, most in enumerate((steepest * STEP).tolist()):
+        rates[:, wheel] = list(
+            accumulate(
+                goals[:, wheel].tolist(),
+                lambda rate, goal, most=most: rate + min(max(goal - rate, -most), most),
+                initial=0.0,
+            )
+        )
+    return rates[1:], np.diff(rates, axis=0) / STEP
+
+
+class _DriveControl:
     """Friction's feedforward, and a PD that stays stable while a motor turns alone in its play."""
-    robot, arm = state.configuration.robot, state.configuration.robot.arm
-    inertia = np.diag(state.configuration.arm_inertia)
-    alone = np.array([robot.drives[index].armature for index in arm])
-    damping = np.minimum(40 * inertia, 0.7 * np.where(alone > 0, alone, 0.1 * inertia) / STEP)
-    friction = robot.coulomb_friction[arm] * np.tanh(wanted_rate / 0.02)
-    friction += robot.viscous_friction[arm] * wanted_rate
-    return friction + damping * (10 * error + rate_error)
+
+    def __init__(self, robot, wanted_rates):
+        self._alone = np.array([drive.armature for drive in robot.drives])
+        self._friction = robot.coulomb_friction * np.tanh(wanted_rates / 0.02)
+        self._friction += robot.viscous_friction * wanted_rates
+
+    def torque(self, row, inertia, error, rate_error):
+        lightest = np.where(self._alone > 0, self._alone, 0.1 * inertia)
+        damping = np.minimum(40 * inertia, 0.7 / STEP * lightest)
+        return self._friction[row] + damping * (10 * error + rate_error)
 
 
 def sensed(

@@ -1,6 +1,7 @@
 """Seeded random robots, and MuJoCo as an independent oracle."""
 
 import xml.etree.ElementTree as ET
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -135,8 +136,9 @@ class Mujoco:
         self.model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_CONSTRAINT)
         self.model.jnt_actfrclimited[:] = 0
         self.data = mujoco.MjData(self.model)
-        self.qpos = [self.model.joint(name).qposadr[0] for name in robot.joint_names]
-        self.dofs = [self.model.joint(name).dofadr[0] for name in robot.joint_names]
+        self.qpos = np.array([self.model.joint(name).qposadr[0] for name in robot.joint_names])
+        self.dofs = np.array([self.model.joint(name).dofadr[0] for name in robot.joint_names])
+        self.body = cache(self.data.body)
         mujoco.mj_forward(self.model, self.data)
 
     def extend(self, spec):
@@ -168,14 +170,14 @@ class Mujoco:
 
     @property
     def positions(self):
-        return self.data.qpos[self.qpos].copy()
+        return self.data.qpos[self.qpos]
 
     @property
     def rates(self):
-        return self.data.qvel[self.dofs].copy()
+        return self.data.qvel[self.dofs]
 
     def pose(self, link):
-        body = self.data.body(link)
+        body = self.body(link)
         return body.xpos.copy(), body.xmat.reshape(3, 3).copy()
 
     def twist(self, link):
@@ -187,7 +189,7 @@ class Mujoco:
     def momentum(self):
         """Mass centre velocity, and angular momentum about the mass centre."""
         self.mujoco.mj_subtreeVel(self.model, self.data)
-        base = self.data.body(self.robot.base)
+        base = self.body(self.robot.base)
         return base.subtree_linvel.copy(), base.subtree_angmom.copy()
 
 
