@@ -16,6 +16,7 @@ COMMANDS = {
     "fit": "Identify a robot from recordings",
     "excite": "Design an exciting trajectory",
     "control": "Run a controller until it is stopped",
+    "console": "Watch, steer and tune the running robot in a browser",
     "move": "Send the running controller a goal, and wait until the robot is there",
     "set": "Change parameters of the running controller",
     "get": "Print the running controller's parameters, or save them as a robot file",

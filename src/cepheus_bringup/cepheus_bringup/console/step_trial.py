@@ -1,0 +1,106 @@
+"""One step of the running robot: command it, record it, and judge whether it was left alone."""
+
+import math
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import NamedTuple
+
+import numpy as np
+
+from cepheus_bringup.console.step_response import StepFigures, step_figures
+from cepheus_bringup.console.tracking import Tracking, joined
+from cepheus_bringup.console.watch import Watch
+from ff_common.arrays import Array
+from ff_common.errors import FreefloatError
+from ff_controllers.torque_loop import BLEND_TIME
+
+Send = Callable[[Array, Array], None]
+"""Publishes a trajectory from rest to rest: its times [s], and its points in the law's space."""
+
+_LEAD_IN = 0.1  # s
+_PATIENCE = 10.0  # s of wall time without a sample
+_UNANSWERED = 2.0  # s of the robot's time
+_TRIES = 4  # looks for a reference at rest
+_SAME = 1e-7  # rad or m
+_PUSH = 0.02  # rad/s of base rate
+_DRAG = 0.02  # of the momentum, each second
+
+
+class Step(NamedTuple):
+    """Of one of the law's coordinates by `size` [rad or m] within `ramp` [s], then `duration`."""
+
+    axis: int
+    size: float
+    ramp: float
+    duration: float
+
+
+def run_step(watch: Watch, step: Step, send: Send) -> tuple[Tracking, StepFigures]:
+    """Blocks until the record is whole.
+
+    Raises:
+        FreefloatError: If the controller refuses the step, or anything else happens meanwhile.
+    """
+    tap: SimpleQueue[Tracking] = SimpleQueue()
+    before, changes, parts = watch.status, watch.changes, list[Tracking]()
+
+    def record_until(is_enough: Callable[[Tracking], bool]) -> Tracking:
+        while not parts or not is_enough(parts[-1]):
+            try:
+                part = tap.get(timeout=_PATIENCE)
+            except Empty:
+                raise FreefloatError("The controller's samples have stopped.") from None
+            _check_undisturbed(watch, before, changes, part)
+            if parts and part.time[0] <= parts[-1].time[-1]:
+                raise FreefloatError("The robot's clock stepped back meanwhile.")
+            parts.append(part)
+        return joined(parts)
+
+    watch.taps.append(tap)
+    try:
+        # A change of gains that was made just now must have faded in.
+        for _ in range(_TRIES):
+            parts.clear()
+            rest = record_until(lambda last: last.time[-1] > parts[0].time[0] + BLEND_TIME)
+            if np.ptp(rest.reference, axis=0).max() < _SAME:
+                break
+        else:
+            raise FreefloatError("The arm is still on its way to a goal.")
+        start = rest.reference[-1]
+        goal = start + step.size * np.eye(len(start))[step.axis]
+        send(np.array([_LEAD_IN, _LEAD_IN + step.ramp]), np.array([start, goal]))
+        overdue = rest.time[-1] + step.ramp + _UNANSWERED
+        arrival = record_until(
+            lambda last: np.abs(last.reference[-1] - goal).max() < _SAME or last.time[-1] > overdue
+        ).time[-1]
+        record = record_until(lambda last: last.time[-1] > arrival + step.duration)
+    finally:
+        watch.taps.remove(tap)
+    others = np.delete(record.reference - start, step.axis, axis=1)
+    if np.abs(record.reference[-1] - goal).max() > _SAME or (np.abs(others) > _SAME).any():
+        raise FreefloatError("Another goal came meanwhile, or this one was not taken.")
+    _check_not_pushed(watch, record)
+    columns = (each[:, step.axis] for each in (record.reference, record.actual))
+    return record, step_figures(record.time, *columns)
+
+
+def _check_undisturbed(watch: Watch, before: dict[str, str], changes: int, part: Tracking) -> None:
+    now = watch.status
+    if now["refusals"] != before["refusals"]:
+        raise FreefloatError(f"Refused: {now['refusal']}")
+    if watch.changes != changes or now["law"] != before["law"]:
+        raise FreefloatError("A setting changed meanwhile, or the controller fell silent.")
+    if now["pauses"] != before["pauses"]:
+        raise FreefloatError("The controller paused meanwhile.")
+    if watch.mode != "running" or not np.isfinite(part.reference).all():
+        raise FreefloatError("The controller stopped meanwhile.")
+
+
+def _check_not_pushed(watch: Watch, record: Tracking) -> None:
+    """Only an outside torque changes the momentum for good."""
+    count = math.ceil(len(record.time) / 20)
+    first, last = record.momentum[:count].mean(axis=0), record.momentum[-count:].mean(axis=0)
+    inertia = np.diag(watch.state.configuration.locked_inertia).min() if watch.state else 0.0
+    allowed = _PUSH * inertia + _DRAG * np.ptp(record.time) * np.linalg.norm(first)
+    if (change := np.linalg.norm(last - first)) > allowed:
+        raise FreefloatError(f"The robot was pushed: its momentum changed by {change:.2g} N m s.")
