@@ -67,7 +67,9 @@ class _Launched:
         self._folder, self._stopper = Path(tempfile.mkdtemp()), Stopper()
 
     def start(self) -> list[Any]:
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's `&` has it ignored.
+        # launch hears SIGINT through any handler. A shell's `&` leaves it none, and Python's own
+        # would let a second Ctrl-C cut the stop short.
+        signal.signal(signal.SIGINT, lambda *_: None)
         for number in set(STOP_SIGNALS) - {signal.SIGINT}:
             signal.signal(number, self._on_signal)
         return [RegisterEventHandler(OnShutdown(on_shutdown=self._stop)), *self._next_actions()]
@@ -79,6 +81,17 @@ class _Launched:
     def _on_signal(self, *_: Any) -> None:
         self._stop()
         signal.raise_signal(signal.SIGINT)
+
+    def _finish(self) -> None:
+        """A fit can take long, and may be interrupted."""
+        self._stop()
+        quiet = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            self._stack.finish()
+        except KeyboardInterrupt:
+            raise FreefloatError("Interrupted.") from None
+        finally:
+            signal.signal(signal.SIGINT, quiet)
 
     def _next_actions(self) -> list[Any]:
         """The processes up to and with one that sets something up. Its exit starts the rest."""
@@ -115,8 +128,7 @@ class _Launched:
         if event.returncode == 0 and role == Role.SETUP:
             return self._next_actions()
         if event.returncode == 0 and role == Role.TASK:
-            self._stop()
-            self._stack.finish()
+            self._finish()
             return [Shutdown(reason="the task is done")]
         # Raising is the one way to make `ros2 launch` exit with a failure.
         raise FreefloatError(f"{event.process_name} ended, so the stack is stopped.")

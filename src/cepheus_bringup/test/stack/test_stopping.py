@@ -72,7 +72,10 @@ class InTerminal:
 
     def stop(self, way):
         if way in KEYS:
-            os.write(self._keyboard, KEYS[way])
+            with suppress(OSError):
+                for _ in range(3):  # as people do
+                    os.write(self._keyboard, KEYS[way])
+                    time.sleep(0.1)
         elif way == "closed":
             self.close()
         else:
