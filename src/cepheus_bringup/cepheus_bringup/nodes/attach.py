@@ -30,6 +30,7 @@ class Attachment:
 
     controller_manager: str = setting("/controller_manager", "The running manager's node name")
     joints: str = setting("", "Joint names in command order, one a line")
+    only_check: bool = setting(False, "Exit once it is clear that the joints are free")
 
 
 class AttachNode(StackNode):
@@ -42,8 +43,13 @@ class AttachNode(StackNode):
         self._patience = _PATIENCE
         self._loaded: list[str] = []
         self._services_by_name: dict[str, Any] = {}
+        known = self._call(srv.ListControllers, "list_controllers").controller
+        self._require_free_joints([each for each in known if each.state == "active"])
+        if settings.only_check:
+            self.finished = True
+            return
         try:
-            self._attach()
+            self._attach(known)
         except FreefloatError:
             self.on_stop()
             raise
@@ -57,9 +63,7 @@ class AttachNode(StackNode):
         except FreefloatError as error:
             logger.warning("Our controllers may still be loaded. %s", error)
 
-    def _attach(self) -> None:
-        known = self._call(srv.ListControllers, "list_controllers").controller
-        self._require_free_joints([each for each in known if each.state == "active"])
+    def _attach(self, known: list[Any]) -> None:
         for each in known:
             if each.name in (_EFFORT, _STATES):  # Left by a stack that was killed.
                 self._switch(deactivate_controllers=[each.name])
@@ -87,6 +91,13 @@ class AttachNode(StackNode):
                         f"'{each.name}' commands '{joint}'. Once that is safe, run `ros2 control "
                         f"switch_controllers -c {self._manager} --deactivate {each.name}`."
                     )
+        namespace = self._manager.rpartition("/")[0]
+        for each in active:
+            if f"{namespace}/{each.name}/commands" == self.resolve_topic_name(topics.COMMANDS):
+                raise FreefloatError(
+                    f"'{each.name}' would pass our torques to other joints. Give the stack a topic "
+                    f"of its own, with `--remap {topics.COMMANDS}:=torques`."
+                )
 
     def _load(self, name: str, kind: str, *arguments: str) -> None:
         values = {"type": kind, "node_options_args": list(arguments)}

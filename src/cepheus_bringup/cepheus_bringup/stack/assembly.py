@@ -84,7 +84,9 @@ def assemble(
         DriverMap.read(path, robot)
         wiring = {"driver": str(path.resolve()), "behind_ros2_control": options.ros2_control}
         robot_side.append(Process("cepheus_bringup", "bridge", Role.ROBOT, in_loop | wiring))
-    if options.ros2_control and options.part != "operator":
+    if options.controller_manager and options.part != "operator":
+        robot_side[:0] = ros2_control.attaching(robot, options)
+    elif starts_manager and options.part != "operator":
         robot_side += ros2_control.processes(robot, options, hardware)
     robot_side.append(Process("ff_controllers", "controller", Role.CONTROL, in_loop | controller))
     operator_side = [Process("cepheus_bringup", "view", Role.CONTROL, shared)] * options.view

@@ -39,15 +39,21 @@ def require(packages: list[str], purpose: str) -> None:
         )
 
 
+def attaching(robot: Robot, options: StackOptions) -> list[Process]:
+    """These go first, so that not even a zero is sent while the lab's controllers hold the arm."""
+    require(["controller_manager_msgs"], "--controller-manager")
+    names = {
+        "controller_manager": options.absolute(options.controller_manager),
+        "joints": "\n".join(robot.joint_names),
+    }
+    return [
+        Process("cepheus_bringup", "attach", Role.SETUP, {**names, "only_check": True}),
+        Process("cepheus_bringup", "attach", Role.ROBOT, names),
+    ]
+
+
 def processes(robot: Robot, options: StackOptions, hardware: Hardware) -> list[Process]:
-    """A manager of our own, or the node that loads our controller into the lab's."""
-    if options.controller_manager:
-        require(["controller_manager_msgs"], "--controller-manager")
-        names = {
-            "controller_manager": options.absolute(options.controller_manager),
-            "joints": "\n".join(robot.joint_names),
-        }
-        return [Process("cepheus_bringup", "attach", Role.ROBOT, names)]
+    """A manager of our own."""
     require([*_PACKAGES, *hardware.packages], f"Backend {options.backend}")
     manager = {
         "update_rate": options.update_rate,

@@ -101,4 +101,5 @@ def test_a_running_manager_is_joined_and_left_as_it_was(domain, lab):
         with Running(*words, domain=domain) as stack:
             assert stack.finish() == 1
         assert "'effort_controller' commands 'shoulder'" in stack.lines[-1]
+        assert list(stack.pids) == ["attach"]
         assert controllers(probe) == {"effort_controller": "active", "broadcaster": "active"}
