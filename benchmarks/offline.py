@@ -10,6 +10,7 @@ import numpy as np
 import pinocchio as pin
 from rosbags.highlevel import AnyReader
 
+from benchmarks import closed_loop
 from benchmarks.tools import compared, duration, race
 from ff_controllers import LAWS, TipSample, make_law
 from ff_controllers.planning.cartesian.attitudes import admissible_ranges, swept_ranges
@@ -19,9 +20,9 @@ from ff_dynamics import Configuration, Robot, State, Tip, load_robot
 from ff_dynamics.mechanics.batch_model import BatchModel
 from ff_dynamics.motion.trajectory import at_rest
 from ff_identification import fit, read_log
-from ff_sim import Plant, SimSettings
-from recordings import Messages, run_experiment, sensed
-from robots import Mujoco, perturbed, random_urdf
+from ff_sim import SimSettings
+from recordings import Messages, between, run_experiment, sensed
+from robots import perturbed, random_urdf
 
 Row = tuple[str, ...]
 
@@ -73,13 +74,15 @@ def laws() -> Iterator[Row]:
     working = robot.settings("sim", SimSettings()).start_deg
     for name in LAWS:
         yield compared(
-            f"`{name}` on 7 joints", *race(*_contenders(robot, name, working), calls=200), 4
+            f"`{name}` on 7 joints", *race(*_contenders(robot, name, working), calls=200), 3
         )
-    for case, contenders in {
-        "far from its goal": _contenders(robot, "tjc_amc", working, behind=0.3),
-        "next to a singularity": _contenders(robot, "tjc_amc", (0, 30, 0, -2, 0, 50, 0)),
-    }.items():
-        yield compared(f"`tjc_amc` {case}", *race(*contenders, calls=200), 4)
+    for name, case, angles, behind in (
+        ("tjc_amc", "far from its goal", working, 0.3),
+        ("tjc_amc", "next to a singularity", (0, 30, 0, -2, 0, 50, 0), 0.002),
+        ("cartesian_computed_torque", "far from its goal", working, 0.3),
+    ):
+        times = race(*_contenders(robot, name, angles, behind), calls=200)
+        yield compared(f"`{name}` {case}", *times, 3)
 
 
 def growth() -> Iterator[Row]:
@@ -91,37 +94,14 @@ def growth() -> Iterator[Row]:
 
 
 def simulation() -> Iterator[Row]:
-    """5 s of `pdc_amc` at 200 Hz, with one RK4 step per sample in both."""
-    yield _closed_loop("cepheus", 0.3)
-    yield _closed_loop("ets7_like", (68, 66, 65))
-
-
-def _closed_loop(preset: str, momentum: float | tuple[float, ...]) -> Row:
-    robot, law = load_robot(preset), make_law("pdc_amc")
-    start = State.of(robot, np.full(len(robot.joints), 0.3), momentum=momentum)
-    goal, world, drifts = at_rest(np.full(len(robot.arm), 0.5)), Mujoco(robot, step=0.005), {}
-
-    def ours() -> None:
-        plant = Plant(robot, SimSettings(ideal=True), start)
-        for _ in range(1000):
-            plant.step(robot.with_wheels(law(plant.state, goal)), 0.005)
-        drifts["ours"] = np.linalg.norm(plant.state.momentum - start.momentum)
-
-    def theirs() -> None:
-        world.set(start)
-        for _ in range(1000):
-            configuration = Configuration(robot, world.positions)
-            state = State(configuration, world.rates, world.pose("base")[1], world.momentum()[1])
-            world.step(robot.with_wheels(law(state, goal)))
-        drifts["theirs"] = np.linalg.norm(world.momentum()[1] - start.momentum)
-
-    times = race(ours, theirs, rounds=7)
-    drift = f"momentum drift {drifts['ours']:.1e} against {drifts['theirs']:.1e} N m s"
-    return compared(f"Closed loop, `{preset}`; {drift}", *times, 1.5)
+    """`pdc_amc` at 200 Hz, on ideal joints and on geared ones."""
+    yield closed_loop.ideal("cepheus", 0.3)
+    yield closed_loop.ideal("ets7_like", (68, 66, 65))
+    yield closed_loop.geared("cepheus_2025")
 
 
 def fitting() -> Iterator[Row]:
-    """A 32 s bag, and one ten times as long."""
+    """A 32 s bag of ideal joints and a log of geared ones, and each ten times as long."""
     prior = load_robot("cepheus")
     with tempfile.TemporaryDirectory() as folder:
         short, long = (
@@ -139,13 +119,24 @@ def fitting() -> Iterator[Row]:
             return lambda: fit(prior, [read_log(bag, prior)])
 
         yield compared(
-            "Reading and fitting a 32 s bag", *race(identify(short), decode, rounds=7), 5
+            "Reading and fitting a 32 s bag", *race(identify(short), decode, rounds=7), 3
         )
         yield compared(
             "The same for a bag ten times as long",
-            *race(identify(long), identify(short), rounds=3),
-            12,
+            *race(identify(long), identify(short), rounds=2),
+            10,
         )
+    yield from _geared_fitting()
+
+
+def _geared_fitting() -> Iterator[Row]:
+    """Three joints with friction and play, whose torques are in the log."""
+    prior = load_robot("cepheus_2025")
+    whole = sensed(run_experiment(perturbed(prior, 1), repeats=10, loaded=True))
+    first = between(whole, 0, whole.times[-1] / 10)
+    long, short = race(lambda: fit(prior, whole), lambda: fit(prior, first), rounds=1)
+    yield "Fitting a geared 32 s log", duration(short), "", "", "10 s" + ", missed" * (short > 10)
+    yield compared("The same for a log ten times as long", long, short, 10)
 
 
 def attitudes() -> Iterator[Row]:

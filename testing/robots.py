@@ -164,9 +164,12 @@ class Mujoco:
         return self.data.qacc[self.dofs].copy()
 
     def step(self, torque, steps=1):
-        self.data.qfrc_applied[self.dofs] = torque
-        self.mujoco.mj_step(self.model, self.data, steps)
-        self.mujoco.mj_forward(self.model, self.data)
+        """Afterwards poses and velocities are up to date, but not forces."""
+        mujoco, model, data = self.mujoco, self.model, self.data
+        data.qfrc_applied[self.dofs] = torque
+        mujoco.mj_step(model, data, steps)
+        for stage in (mujoco.mj_kinematics, mujoco.mj_comPos, mujoco.mj_comVel):
+            stage(model, data)
 
     @property
     def positions(self):
