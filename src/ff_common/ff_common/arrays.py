@@ -1,5 +1,6 @@
 """The array type, and the one place where shapes are checked."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,7 +22,7 @@ def as_vector(values: ArrayLike, size: int, name: str, labels: Sequence[str] = (
         given = vector.size if vector.ndim == 1 else f"an array of shape {vector.shape}"
         each = f": one for each of {', '.join(labels)}" * bool(labels)
         raise FreefloatError(f"{name} needs {size} value{'s' * (size != 1)}, not {given}{each}.")
-    if not np.isfinite(vector).all():
+    if not all(map(math.isfinite, vector.tolist())):
         raise FreefloatError(f"{name} must be finite, not {vector.tolist()}.")
     return vector
 

@@ -12,11 +12,11 @@ from ff_common.errors import FreefloatError
 
 def from_quaternion(quaternion: ArrayLike) -> Array:
     """Rotation matrix of (x, y, z, w), which is normalised first."""
-    values = as_vector(quaternion, 4, "A quaternion")
-    norm = math.hypot(*values.tolist())
-    if norm < 1e-6:
+    values = as_vector(quaternion, 4, "A quaternion").tolist()
+    if (norm := math.hypot(*values)) < 1e-6:
         raise FreefloatError("A zero quaternion is no orientation.")
-    return pin.Quaternion(values / norm).toRotationMatrix()
+    # Not pin.Quaternion, whose constructor takes twice as long to choose among its overloads.
+    return pin.XYZQUATToSE3(np.array([0.0, 0.0, 0.0, *(each / norm for each in values)])).rotation
 
 
 def as_rotation(matrix: ArrayLike, name: str) -> Array:

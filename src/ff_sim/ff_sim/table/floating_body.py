@@ -55,13 +55,16 @@ class FloatingBody:
         speeds[self._forbidden] = 0.0
         return np.concatenate([coordinates, speeds])
 
-    def state_of(self, motion: Array) -> State:
-        """The reduced state of a motion vector, with the momentum that it really has."""
+    def state_of(self, motion: Array, at_motors: bool = False) -> State:
+        """The reduced state of a motion vector, with the momentum that it really has.
+
+        Its joints are the links, or else the motors, as perfect encoders would have it.
+        """
         data = self.data
         momentum = pin.computeCentroidalMomentum(self.model, data, *self._split(motion))
         return State(
-            Configuration(self.robot, self.positions(motion)),
-            self.rates(motion),
+            Configuration(self.robot, self.positions(motion, at_motors)),
+            self.rates(motion, at_motors),
             self.rotation(motion),
             momentum.angular * self._turns,
             data.com[0].copy(),
@@ -83,7 +86,7 @@ class FloatingBody:
 
     def level_rotation(self, motion: Array) -> Array:
         """Rotation from the frame of the base's twist to the world."""
-        return pin.Quaternion(motion[3:7]).toRotationMatrix()
+        return pin.XYZQUATToSE3(motion[:7]).rotation
 
     def energy(self, motion: Array) -> float:
         """Kinetic energy [J]."""

@@ -29,7 +29,7 @@ class Resistance:
     def __init__(
         self, friction: Array, damping: Array, stops: Array | None = None, stiction: float = 1.0
     ) -> None:
-        self._units, rubbing = np.eye(len(friction)), np.flatnonzero(friction)
+        self._units, rubbing = np.eye(len(friction), order="F"), np.flatnonzero(friction)
         self._directions = np.vstack([self._units[rubbing], *(() if stops is None else stops)])
         self._stopping = slice(len(rubbing), None)
         self.stops, self.rubs = self._directions[self._stopping], friction.any() or damping.any()
@@ -43,32 +43,24 @@ class Resistance:
         self, inertia: Array, speeds: Array, force: Array, step: float, gaps: Array | None = None
     ) -> Array:
         """Its force over the next step, where each stop lies its gap ahead."""
-        mobility = solve_positive(inertia + step * self._damping, self._units)
-        acceleration = mobility.dot(force - self._damping.dot(speeds))
-        excess = self._directions.dot(speeds)
-        least, most = self._least, self._most
+        damping = self._damping
+        mobility = solve_positive(inertia + step * damping, self._units)
+        unresisted = speeds + step * mobility.dot(force - damping.dot(speeds))
+        excess, least, most = self._directions.dot(unresisted), self._least, self._most
         if self._stiction != 1:
-            grip = np.where(np.abs(excess) < _STUCK, self._stiction, 1.0)
+            grip = np.where(np.abs(self._directions.dot(speeds)) < _STUCK, self._stiction, 1.0)
             least, most = grip * least, grip * most
         if gaps is not None:
-            closing, outward = gaps / step, excess[self._stopping]
-            allowed = np.maximum(closing - outward / 2, 0.0)
-            outward -= np.where(gaps > 0, allowed, _PUSH_BACK * closing)
-        response = self._directions.dot(mobility)
-        forces = self._balance(
-            response.dot(self._directions.T) * self._softening,
-            excess / step + self._directions.dot(acceleration),
-            least,
-            most,
-            1e-10 / step,
-        )
-        ahead = speeds + step * (acceleration + forces.dot(response))
-        return forces.dot(self._directions) - self._damping.dot(ahead)
+            closing = gaps / step
+            allowed = np.maximum(closing - self.stops.dot(speeds) / 2, 0.0)
+            excess[self._stopping] -= np.where(gaps > 0, allowed, _PUSH_BACK * closing)
+        response = step * self._directions.dot(mobility)
+        coupling = response.dot(self._directions.T) * self._softening
+        forces = self._balance(coupling, excess, least, most)
+        return forces.dot(self._directions) - damping.dot(unresisted + forces.dot(response))
 
-    def _balance(
-        self, coupling: Array, excess: Array, least: Array, most: Array, tolerance: float
-    ) -> Array:
-        """The forces within their bounds that remove the excess accelerations, or most of them.
+    def _balance(self, coupling: Array, excess: Array, least: Array, most: Array) -> Array:
+        """The forces within their bounds that remove the excess speeds, or as much as they can.
 
         By principal pivoting, which is exact where sweeps would crawl: with a light motor that
         pushes a heavy link. It guesses which forces stand at their upper bound (side 1), at their
@@ -82,7 +74,7 @@ class Resistance:
                 rows = coupling.take(free, 0)
                 forces[free] = -solve_positive(rows.take(free, 1), excess[free] + rows.dot(forces))
             bounded = np.minimum(np.maximum(forces, least), most)
-            held_back = sides * (excess + coupling.dot(forces)) > tolerance
+            held_back = sides * (excess + coupling.dot(forces)) > 1e-10
             (wrong,) = (held_back | (bounded != forces)).nonzero()
             if not len(wrong):
                 break

@@ -77,6 +77,8 @@ class Plant:
         self._stops = Stops(body, settings, play, friction, damping)
         units = np.eye(body.model.nv)
         self._motors, self._slips = units[body.motors], units[body.motors] - units[body.links]
+        wheels = robot.wheels.tolist() * settings.wheel_saturation
+        self._saturating = [(body.motors.item(i), robot.rate_limit.item(i)) for i in wheels]
         self._has_play, self._drag = len(loose) > 0, None
         if robot.planar and settings.drag_time:
             mass = sum(inertial.mass for inertial in robot.inertials.values())
@@ -120,10 +122,11 @@ class Plant:
         if not 0 <= duration < math.inf:
             raise FreefloatError(f"duration must be zero or more seconds, not {duration}.")
         count = math.ceil(duration / self._max_step - 1e-9)
+        force = self._driving(torque)
         for _ in range(count):
             parts = _IN_PLAY_STEPS if self._has_play and self._is_crossing_play() else 1
             for _ in range(parts):
-                self._advance(torque, duration / count / parts)
+                self._advance(self._unsaturated(force), duration / count / parts)
         if not math.isfinite(sum(self.motion.tolist())):
             raise FreefloatError(f"The simulation diverged at {self.time:.3f} s.")
 
@@ -150,24 +153,29 @@ class Plant:
         Returns:
             The force on the speeds of `body`.
         """
-        robot = self.robot
+        return self._unsaturated(self._driving(torque))
+
+    def _driving(self, torque: Array) -> Array:
         if self.settings.torque_limits:
-            torque = np.minimum(np.maximum(torque, -robot.effort_limit), robot.effort_limit)
-        force = torque.dot(self._motors)
-        if self.settings.wheel_saturation:
-            rates, limits = self.body.rates(self.motion), robot.rate_limit
-            for wheel in robot.wheels.tolist():
-                if abs(rates[wheel]) >= limits[wheel] and rates[wheel] * torque[wheel] > 0:
-                    force[self.body.motors[wheel]] = 0.0
+            limit = self.robot.effort_limit
+            torque = np.minimum(np.maximum(torque, -limit), limit)
+        return torque.dot(self._motors)
+
+    def _unsaturated(self, force: Array) -> Array:
+        """A copy, without the torque on any wheel that it would speed past its limit."""
+        force, first = force.copy(), self.body.speeds.start
+        for wheel, limit in self._saturating:
+            rate = self.motion.item(first + wheel)
+            if abs(rate) >= limit and rate * force[wheel] > 0:
+                force[wheel] = 0.0
         return force
 
     def _is_crossing_play(self) -> bool:
         slips = self._slips.dot(self.motion[self.body.speeds])
         return max(map(abs, slips.tolist())) > _CROSSING
 
-    def _advance(self, torque: Array, step: float) -> None:
+    def _advance(self, force: Array, step: float) -> None:
         body, drag, flexible = self.body, self._drag, self._flexible
-        force = self.generalized_force(torque)
         if self.valves.are_in_use and self.robot.planar:
             force[self.robot.free_axes] += self.valves.mean_wrench(self.time, step)
         if flexible:
