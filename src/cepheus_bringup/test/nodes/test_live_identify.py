@@ -3,11 +3,15 @@
 import json
 import time
 
+import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
 from cepheus_bringup.stack.stacks import AS_BUILT
 from ff_dynamics import load_robot
+from ff_identification import read_log
+from ff_identification.experiment.design import Designer
+from ff_identification.experiment.excitation import ExcitationSettings
 from live import CEPHEUS, ExternalRobot, Running
 from recordings import worst_error
 from robots import perturbed
@@ -43,6 +47,12 @@ def test_the_default_run_prints_its_result_and_leaves_a_standard_bag(domain, tmp
             "/freefloat/robot",
         }
         assert bag.topics["/joint_states"].msgcount > 6000
+    # It makes the motion that is designed for gears, on which validation.md rests.
+    designer = Designer(PRIOR, PRIOR.settings("experiment", ExcitationSettings()))
+    designed = designer.family.excitation(designer.quick()).arm.position
+    made = read_log(out / "bag", PRIOR).positions[:, PRIOR.arm]
+    for extreme in (np.min, np.max):
+        assert extreme(made, axis=0) == pytest.approx(extreme(designed, axis=0), abs=0.03)
 
 
 @pytest.mark.patient

@@ -61,7 +61,7 @@ class ExperimentNode(StackNode):
         else:
             momentum = () if len(robot.wheels) else self._fit_settings.momentum
             designer = Designer(robot, settings, momentum=momentum)
-            self._excitation = designer.family.excitation(designer.draw())
+            self._excitation = designer.family.excitation(designer.quick())
         self._recorder = Recorder(self._out / "bag", robot)
         self._schedule: Schedule | None = None
         self._recording, self._probed = False, ""
