@@ -7,6 +7,7 @@ import pinocchio as pin
 
 from fault_campaign.scene import ROOM
 from ff_dynamics import State, Tip
+from ff_dynamics.mechanics.inverse_kinematics import reach_for
 from ff_dynamics.mechanics.rotations import to_quaternion
 from ff_dynamics.motion.trajectory import progress
 
@@ -30,6 +31,15 @@ class Errand:
         gap = world.positions[robot.arm] - self.goal
         return np.abs((gap + np.pi) % (2 * np.pi) - np.pi).max() / _THERE
 
+    def is_out_of_reach(self, world):
+        """Whether the base has turned so that no pose of the arm nearby puts the tip there."""
+        if not self.at_tip:
+            return False
+        robot = world.robot
+        state = State.of(robot, world.positions, rotation_base_to_world=world.pose(robot.base)[1])
+        target = self.goal - world.pose(robot.tip)[0] + Tip(state).position
+        return not reach_for(state, target[: 3 - robot.planar])
+
 
 def joint_goal(trial, rng):
     """Each joint 0.1 to 0.5 rad from where it is, and clear of its limits."""
@@ -50,7 +60,9 @@ def tip_goal(trial, rng):
     tip, shift = Tip(state, pose=True), np.zeros(6)
     shift[tip.axes] = tip.jacobian @ rng.uniform(-0.25, 0.25, len(robot.arm))
     place, rotation = world.pose(robot.tip)
-    return np.append(place + shift[:3], to_quaternion(pin.exp3(shift[3:]) @ rotation))
+    goal = to_quaternion(pin.exp3(shift[3:]) @ rotation)
+    # A straight line to the other sign of it would be a whole turn.
+    return np.append(place + shift[:3], np.copysign(1, goal @ to_quaternion(rotation)) * goal)
 
 
 def path(start, goal, duration, points=21):
@@ -67,6 +79,7 @@ def send_errand(trial, rng):
     if trial.scene.law.cartesian:
         goal = tip_goal(trial, rng)
         times, poses, _ = path(tip_pose(trial), goal, duration) if as_path else ([0], [goal], 0)
+        poses = [np.append(pose[:3], np.copysign(1, pose[6]) * pose[3:]) for pose in poses]
         trial.request(Errand(goal[:3], at_tip=True), controller.follow_tip, times, poses)
     else:
         goal = joint_goal(trial, rng)

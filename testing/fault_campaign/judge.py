@@ -10,6 +10,7 @@
    them a warning that names the fault will do in place of a latch, by the same deadline.
 5. Whatever latches names a fault that the run has. So a run without one must not latch.
 6. After a pause, a clock step or a request that is easy to mistake, the goal in force is reached.
+   If the base has truly turned so that the arm cannot reach it, the status says so instead.
 """
 
 import re
@@ -41,6 +42,7 @@ class Verdict:
     unseen: list = field(default_factory=list)
     warned: list = field(default_factory=list)
     refused: bool = False
+    out_of_reach: bool = False
 
     def violate(self, rule, time, text):
         self.violations.setdefault(rule, f"at {time:.3f} s, {text}")

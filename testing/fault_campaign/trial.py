@@ -107,9 +107,14 @@ class Trial:
         if not (wanted and self.errand and (law.cartesian or law.follows_joints)):
             return True
         miss = self.errand.miss(self.world)
-        if too_late and miss > 1:
+        if too_late and miss > 1 and not self._says_why_it_cannot():
             self.verdict.violate("no arrival", self.time, f"{miss:.3g} times too far off")
         return too_late or miss <= 1
+
+    def _says_why_it_cannot(self):
+        warns = "dynamic singularity" in status_of(self.controller, "", "").text
+        self.verdict.out_of_reach = warns and self.errand.is_out_of_reach(self.world)
+        return self.verdict.out_of_reach
 
     def _watch_latch(self, on_sample):
         end = self.time + _AFTERMATH

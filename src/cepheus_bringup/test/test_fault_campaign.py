@@ -8,8 +8,23 @@ pytest.importorskip("mujoco")
 from fault_campaign.draw import FAULTS, HARMLESS, OTHERS, run
 from ff_controllers.controller import Controller
 
+HARD = {
+    1178: "only the base shows that a joint moves",
+    341: "a rotor in its play seems to bear a load",
+    124: "a stuck wheel swings to and fro",
+    497: "the driver dies near a singularity",
+    1676: "a count jumps within a pause",
+    933: "velocities turn to zero as the arm slows down",
+    1584: "a wheel runs up to its limit",
+    627: "the mocap's clock is just far enough off to pass for another",
+    448: "braking at a limit must not wait for the play",
+    1597: "the tip's quaternion changes sign",
+}
+KINDS = len(FAULTS + OTHERS)
+OF_OTHER_KINDS = sorted(set(range(KINDS)) - {seed % KINDS for seed in HARD})
 
-@pytest.mark.parametrize("seed", range(len(FAULTS + OTHERS)))
+
+@pytest.mark.parametrize("seed", [*HARD, *OF_OTHER_KINDS])
 def test_a_run_with_faults_breaks_no_rule(seed):
     verdict = run(seed, faulty=True)
     assert not verdict.violations, verdict

@@ -45,7 +45,7 @@ class Cycle(Goals):
         self.estimator = self._estimator_for(start_attitude(robot, settings))
         self.sensors = Sensors(self.estimator, self._mocap)
         self.joints, self.poses = self.sensors.joints, self.sensors.poses
-        self.encoders = EncoderCheck(robot)
+        self.encoders: EncoderCheck
         self.frames = WorldFrames(self._mocap.world_frames)
         self._torque_limit = settings.limits(robot)[0]
 
@@ -139,7 +139,7 @@ class Cycle(Goals):
         elif self._mocap_suffices(self.settings):
             self.loop = TorqueLoop(self.settings, period, self.time, state)
             self._monitor = Monitor(self.robot, self.time, state.positions)
-            self.encoders = EncoderCheck(self.robot)
+            self.encoders = EncoderCheck(self.time, state, self.sensors.turns)
             self._enter(Mode.RUNNING)
 
     def _go_on_probing(self, probe: Probe, state: State) -> Array:
@@ -178,11 +178,8 @@ class Cycle(Goals):
         return self.encoders.guarded(torque, state, loop)
 
     def _check_encoders(self, loop: TorqueLoop, state: State) -> None:
-        timeout = self.settings.frozen_timeout
-        if self.encoders.update(self.time, state, loop, timeout):
+        if self.encoders.update(self.time, state, loop, self.settings.frozen_timeout):
             loop.resume(self.time, state)
-        if not self.encoders.has_one_suspect:
-            self._monitor.check_frozen(self.time, state, loop.lag, timeout, loop.last_torque)
 
     def _needs_mocap(self, settings: ControllerSettings) -> bool:
         needs_base = LAWS[settings.law].needs_base or settings.hold_attitude or settings.gravity > 0

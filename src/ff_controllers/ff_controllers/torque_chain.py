@@ -49,9 +49,7 @@ class TorqueChain:
         self.wheels.add_torque(
             torque, state, step, bandwidth, self.torque_limit, self.rate_limit, self.law.needs_base
         )
-        driven = self.drives.torque(
-            torque[arm], state, reference, step, self._limited or restrained
-        )
+        driven = self.drives.torque(torque[arm], state, reference, step, self._limited, restrained)
         share = share_within(driven, self.torque_limit[arm])
         torque[arm], self._limited = share * driven, share < 1
         return torque

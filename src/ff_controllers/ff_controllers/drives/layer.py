@@ -67,16 +67,26 @@ class DriveLayer:
         self._samples, self.lag = 0, 0.0
 
     def torque(
-        self, wanted: Array, state: State, reference: Reference, step: float, limited: bool
+        self,
+        wanted: Array,
+        state: State,
+        reference: Reference,
+        step: float,
+        limited: bool,
+        restrained: bool,
     ) -> Array:
-        """The arm's torque [N m] for the law's `wanted` one. `limited` is about the last."""
+        """The arm's torque [N m] for the law's `wanted` one.
+
+        `limited` says that the last was cut to the torque limit, and `restrained` that this one
+        holds a joint within its range or rate.
+        """
         if not (self._acts or self._listens):
             return wanted
         if self._samples % _RETUNE == 0:
             self._tune(state)
         self._samples += 1
         guard, integral = self._guard, self.integral
-        torque = guard(wanted) if guard else wanted
+        torque = guard(wanted, restrained) if guard else wanted
         # The guard's own ripple must not count as a rattle.
         if self._listens and self._rattle.is_in(guard.direct / 2 if guard else wanted):
             self._calm()
@@ -87,7 +97,7 @@ class DriveLayer:
         if self._law.yields:
             otherwise = direction_of(state.arm_rates, self._still)
         else:
-            limited = limited or bool(guard and guard.holding)
+            limited = limited or restrained or bool(guard and guard.holding)
             integral.advance(error, state, planned, step, limited)
             otherwise, self.lag = integral.pull, float(np.abs(error).max())
         friction = friction_torque(self._coulomb, planned, otherwise)

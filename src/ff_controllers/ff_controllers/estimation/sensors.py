@@ -7,6 +7,7 @@ import pinocchio as pin
 
 from ff_common.arrays import Array
 from ff_common.errors import Fault
+from ff_controllers.estimation.base_turns import BaseTurns
 from ff_controllers.estimation.gyro import Gyro
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.estimation.mocap_lag import MocapLag
@@ -37,7 +38,8 @@ class Sensors:
     def __init__(self, estimator: MomentumEstimator, mocap: MocapSettings) -> None:
         self.estimator, self._latency = estimator, mocap.latency
         self.joints, self.poses = JointFeed(estimator.robot, glitches=_GLITCHES), MocapFeed(mocap)
-        self.gyro, self._gyro_clock, self.lag = Gyro(), OtherClock(), MocapLag()
+        self.gyro, self._gyro_clock, self.turns = Gyro(), OtherClock(), BaseTurns()
+        self.lag = MocapLag(self.turns)
         self.time = self.gap = 0.0
         self.state: State | None = None
         self._seen_at = self._carried_at = -math.inf
@@ -59,6 +61,12 @@ class Sensors:
                 "whose differences are used instead."
             )
         lag, age = self.lag.estimate(), self.poses.clock.age + self._latency
+        if self.poses.clock.is_doubtful:
+            offset = self.poses.clock.offset
+            found.append(
+                f"mocap is stamped {abs(offset):.1f} s {'before' if offset > 0 else 'after'} it "
+                "comes, so its poses are timed by their arrival: synchronise the clocks."
+            )
         if lag is None and abs(age) > _NOTABLE_AGE:
             found.append(
                 f"mocap is stamped {1000 * abs(age):.0f} ms {'before' if age > 0 else 'after'} it "
@@ -79,7 +87,7 @@ class Sensors:
         self._seen_at += self.gap  # Poses may have been lost with the joints.
         self.time = sample.time
         self.state = state = self.estimator.update(sample)
-        self.lag.add_state(self.time, state)
+        self.turns.add_state(self.time, state)
         if self.poses.is_repeating:
             momentum = self._momentum @ state.rotation_base_to_world
             rate = state.configuration.base_rate(momentum, state.rates)
@@ -112,7 +120,7 @@ class Sensors:
         self._seen_at = self.time
         self.estimator.add_pose(pose)
         self.gyro.add_pose(pose)
-        self.lag.add_pose(pose)
+        self.turns.add_pose(pose)
 
     def add_gyro(self, stamp: float, rate: Array) -> None:
         """Take the base's angular velocity in its own frame [rad/s], as the gyro sent it."""

@@ -165,7 +165,7 @@ class ActiveReference:
     def _gently(self, state: State) -> Array:
         if self.cartesian:
             return self.limits.acceleration
-        return sure_braking(state, self._torque_limit(state.robot))
+        return np.array(sure_braking(state, self._torque_limit(state.robot)))
 
     def _torque_limit(self, robot: Robot) -> Array:
         return self._settings.limits(robot)[0][robot.arm]

@@ -1,5 +1,7 @@
 """Keeps the joints themselves within their range and rates, whatever the law asks."""
 
+import math
+
 import numpy as np
 
 from ff_common.arrays import Array
@@ -15,7 +17,6 @@ _UNPLANNED = 0.02, 0.8
 """The distance kept from the range's ends [rad], and the share of the rate limit."""
 _CORNER = 0.03  # rad of room, within which a joint that is held back stays watched
 _PATIENCE = 0.5  # s for which a law may pull on it there
-_SIDES = np.array([[1.0], [-1.0]])
 
 
 class JointGuard:
@@ -35,40 +36,58 @@ class JointGuard:
         robot, arm = state.robot, state.robot.arm
         margin, share = _PLANNED if law.follows_joints else _UNPLANNED
         self._law, self._gain = law, min(_GAIN, _GAIN_PER_HZ / period)
-        self._torque_limit, self._fastest = torque_limit[arm], share * rate_limit[arm]
-        ends = np.array([robot.upper[arm], -robot.lower[arm]])
-        self._kept = np.maximum(ends - margin, _SIDES * state.positions[arm])
+        self._torque_limit, self._fastest = torque_limit[arm], (share * rate_limit[arm]).tolist()
+        self._ends = [
+            (joint, side, max(side * end.item(index) - margin, side * state.positions.item(index)))
+            for joint, index in enumerate(arm)
+            for side, end in ((1.0, robot.upper), (-1.0, robot.lower))
+        ]
         self._names, self._period = robot.arm_names, period
-        self._held, self.acting = np.zeros((2, len(arm))), False
+        self._held: dict[tuple[int, float], float] = {}  # s, by joint and side
+        self.acting = False
 
     def __call__(self, torque: Array, state: State) -> Array:
         """The arm's `torque` [N m], changed only if it would take a joint too fast or too far."""
-        room = self._kept - _SIDES * state.positions.take(state.robot.arm)
-        braking, speed = sure_braking(state, self._torque_limit), _SIDES * state.arm_rates
-        # Near the end this falls as k/4 times the room, which is critically damped.
-        knee = 4 * braking / self._gain
-        stoppable = np.sign(room) * (np.sqrt(knee**2 + 2 * braking * np.abs(room)) - knee)
-        allowed = np.minimum(stoppable, self._fastest)
-        watched = (speed > allowed / 2) | (self._held > 0)
-        self.acting = False
-        if not watched.any():
+        watched, held = self._watched(state), self._held
+        self._held, self.acting = {}, False
+        if not watched:
             return torque
         given = torque * share_within(torque, self._torque_limit)
-        inertia = state.configuration.arm_inertia
-        acceleration = solve_positive(inertia, given - self._load(state))
-        excess = np.maximum(_SIDES * acceleration - self._gain * (allowed - speed), 0.0) * watched
-        self._held = (self._held + self._period) * ((room < _CORNER) & (excess > 0))
-        self.acting = bool(excess.any())
-        return given - inertia.dot(excess[0] - excess[1]) if self.acting else torque
+        inertia, excess = state.configuration.arm_inertia, np.zeros(len(torque))
+        steady = steady_torque(state, self._law.gravity, self._law.needs_base)
+        acceleration = solve_positive(inertia, given - steady)
+        for joint, side, room, spare in watched:
+            if (over := side * acceleration[joint] - self._gain * spare) > 0:
+                excess[joint] += side * over
+                self.acting = True
+                if room < _CORNER:
+                    self._held[joint, side] = held.get((joint, side), 0.0) + self._period
+        return given - inertia.dot(excess) if self.acting else torque
 
     @property
     def cornered(self) -> str:
         """The joint, if any, that a law without joint reference keeps pulling against an end."""
-        if self._law.follows_joints or self._held.max() < _PATIENCE:
-            return ""
-        return self._names[int(self._held.max(axis=0).argmax())]
+        for (joint, _), seconds in self._held.items():
+            if seconds >= _PATIENCE and not self._law.follows_joints:
+                return self._names[joint]
+        return ""
 
-    def _load(self, state: State) -> Array:
-        """The torque that leaves the arm unaccelerated, as far as the law trusts the model."""
-        load = state.bias if self._law.needs_base else np.zeros(len(state.arm_rates))
-        return load + state.gravity_torque(self._law.gravity) if self._law.gravity else load
+    def _watched(self, state: State) -> list[tuple[int, float, float, float]]:
+        """Each such joint, with its side, its room [rad] and the speed that it has to spare."""
+        positions, rates = state.positions.take(state.robot.arm).tolist(), state.arm_rates.tolist()
+        brakings, watched = sure_braking(state, self._torque_limit), []
+        for joint, side, end in self._ends:
+            room, speed = end - side * positions[joint], side * rates[joint]
+            # Near the end this falls as k/4 times the room, which is critically damped.
+            knee = 4 * brakings[joint] / self._gain
+            stoppable = math.sqrt(knee**2 + 2 * brakings[joint] * abs(room)) - knee
+            allowed = min(math.copysign(stoppable, room), self._fastest[joint])
+            if speed > allowed / 2 or (joint, side) in self._held:
+                watched.append((joint, side, room, allowed - speed))
+        return watched
+
+
+def steady_torque(state: State, gravity: float, with_bias: bool = True) -> Array:
+    """The torque [N m] that leaves the arm unaccelerated, shape (a,)."""
+    torque = state.bias if with_bias else np.zeros(len(state.arm_rates))
+    return torque + state.gravity_torque(gravity) if gravity else torque

@@ -39,11 +39,13 @@ def tip_limits(robot: Robot, settings: ControllerSettings) -> Limits:
     )
 
 
-def sure_braking(state: State, torque_limit: Array) -> Array:
+def sure_braking(state: State, torque_limit: Array) -> list[float]:
     """A deceleration [rad/s²] of all arm joints at once, that takes half of their torque."""
-    robot, inertia = state.robot, np.abs(state.configuration.arm_inertia).sum(axis=1)
-    torque = (torque_limit + robot.coulomb_friction[robot.arm]) / 2
-    return np.minimum(np.maximum(torque / inertia, _LEAST), _MOST)
+    torques = (torque_limit + state.robot.coulomb_friction.take(state.robot.arm)).tolist()
+    return [
+        min(max(torques[joint] / 2 / sum(map(abs, row)), _LEAST), _MOST)
+        for joint, row in enumerate(state.configuration.arm_inertia.tolist())
+    ]
 
 
 @lru_cache(maxsize=8)

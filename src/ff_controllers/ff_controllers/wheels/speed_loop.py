@@ -19,7 +19,7 @@ class WheelLoop:
     def __init__(self, rates: Array) -> None:
         self.goal = rates.copy()
         self._reference = rates.copy()
-        self._integral = np.zeros(len(rates))
+        self._integral = [0.0] * len(rates)
 
     def resume(self, rates: Array) -> None:
         """Ramp to the goal anew, from the rates that the wheels have coasted to."""
@@ -40,17 +40,29 @@ class WheelLoop:
         Both closed-loop poles lie at `bandwidth` [rad/s]. With `shield`, the arm also gets the
         torque that keeps a ramp from disturbing it.
         """
-        arm, wheels = state.robot.arm, state.robot.wheels
-        if not len(wheels):
-            return
-        inertia, limit = state.configuration.inertia[wheels, wheels], limits[wheels]
-        steepest = np.minimum(RAMP_SHARE * limit / inertia, MAX_ACCELERATION) * step
-        reference = ramped(self._reference, self.goal, _RATE_SHARE * rate_limits[wheels], steepest)
-        change, self._reference = reference - self._reference, reference
-        error = self._reference - state.rates[wheels]
-        wanted = inertia * (change / step + 2 * bandwidth * error) + self._integral
-        unsaturated = (np.abs(wanted) < limit) | (wanted * error < 0)
-        self._integral += unsaturated * inertia * bandwidth**2 * error * step
-        torque[wheels] = np.minimum(np.maximum(wanted, -limit), limit)
-        if shield and change.any():
-            torque[arm] += state.configuration.inertia[arm][:, wheels] @ change / step
+        arm, wheels, inertia = state.robot.arm, state.robot.wheels, state.configuration.inertia
+        change = [0.0] * len(wheels)
+        if self.goal.tolist() != self._reference.tolist():
+            steepest = RAMP_SHARE * limits[wheels] / inertia[wheels, wheels]
+            change = self._ramp(steepest, step, bandwidth, rate_limits[wheels]).tolist()
+            if shield:
+                torque[arm] += inertia[arm][:, wheels].dot(change) / step
+        for wheel, index in enumerate(wheels.tolist()):
+            own, limit = inertia.item(index, index), limits.item(index)
+            error = self._reference.item(wheel) - state.rates.item(index)
+            wanted = own * (change[wheel] / step + 2 * bandwidth * error) + self._integral[wheel]
+            if abs(wanted) < limit or wanted * error < 0:
+                self._integral[wheel] += own * bandwidth**2 * error * step
+            torque[index] = min(max(wanted, -limit), limit)
+
+    def _ramp(self, steepest: Array, step: float, bandwidth: float, fastest: Array) -> Array:
+        """Move the reference on, and give its change [rad/s].
+
+        A wheel leads its ramp by as much as its rate is read late, so that eases off at the limit.
+        """
+        last = self._reference
+        room = np.where((self.goal - last) * last > 0, fastest - np.abs(last), np.inf)
+        easing = bandwidth * np.maximum(room, (1 - _RATE_SHARE) * fastest)
+        steepest = np.minimum(np.minimum(steepest, MAX_ACCELERATION), easing)
+        self._reference = ramped(last, self.goal, _RATE_SHARE * fastest, steepest * step)
+        return self._reference - last

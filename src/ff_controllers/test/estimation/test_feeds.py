@@ -5,6 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from ff_common.errors import Fault
 from ff_controllers.estimation.mocap_feed import MocapFeed
+from ff_controllers.estimation.other_clock import OtherClock
 from ff_dynamics import load_robot
 from ff_dynamics.description.mocap import MocapSettings
 from ff_dynamics.mechanics.rotations import about_z
@@ -31,6 +32,26 @@ def test_a_repeated_stamp_is_no_new_sample_and_nan_is_a_fault():
     assert feed.add(0.99, robot.joint_names, [0, 0.5, 0], []) is None
     with pytest.raises(Fault, match="non-finite value for 'elbow'"):
         feed.add(2.0, robot.joint_names, [0, np.nan, 0], [])
+
+
+@pytest.mark.parametrize(
+    ("gap", "move", "jumps"), [(0.04, 0.49, False), (0.4, 1.69, False), (0.4, 1.71, True)]
+)
+def test_a_joint_may_be_flung_for_a_moment_but_only_coasts_across_a_gap(gap, move, jumps):
+    feed, names = JointFeed(load_robot(), glitches=1), load_robot().joint_names
+    feed.add(1.0, names, [0, 0, 0], [])
+    assert (feed.add(1 + gap, names, [move, 0, 0], []) is None) == jumps
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "doubtful"),
+    [(0.05, 0.05, False), (0.2, 0.2, True), (90, 90.05, False), (0, 2, True), (90, 0, False)],
+)
+def test_another_clock_is_doubtful_if_it_is_near_or_has_stepped(before, after, doubtful):
+    clock = OtherClock()
+    for now in np.arange(100, 100.4, 0.01):
+        clock.placed(now - (before if now < 100.2 else after), now)
+    assert clock.is_doubtful is doubtful
 
 
 @pytest.mark.parametrize("clock", ["same", "other", "zero"])

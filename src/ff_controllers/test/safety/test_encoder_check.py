@@ -10,11 +10,18 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ff_common.errors import Fault
+from ff_controllers.estimation.base_turns import BaseTurns
+from ff_controllers.safety import encoder_check
 from ff_controllers.safety.encoder_check import EncoderCheck
 from ff_dynamics import Drive
 
 STEP, TIMEOUT = 1 / 64, 0.25
 A, B, WHEEL = range(3)
+FROZEN = (
+    "joint_states are frozen: no position has changed for 0.25 s although the robot should move. "
+    "The driver is dead, or the joints are stuck"
+)
+LOOSE = Drive(reflected_inertia=1, backlash_deg=1)
 
 
 def only(index, value):
@@ -30,19 +37,26 @@ class Bench:
             joint_names=("a", "b", "wheel"),
             arm=np.array([A, B]),
             wheels=np.array([WHEEL]),
-            drives=[Drive(coulomb_friction=friction)] * 3,
+            drives=[changes.pop("drive", Drive(coulomb_friction=friction))] * 3,
+            arm_names=("a", "b"),
+            coulomb_friction=np.full(3, friction),
             lower=np.full(3, place - room[0]),
             upper=np.full(3, place + room[1]),
-            with_wheels=lambda arm: np.append(arm, 0.0),
+            with_wheels=lambda arm, wheel=0.0: np.append(arm, wheel),
         )
         self.inertia, self.bias, self.rate_limit = 2 * np.eye(3), np.zeros(2), np.full(3, 4.0)
         self.error, self.gravity, self.yields, self.end = 0.0, 0.0, False, 0.0
         self.time, self.timeout, self.torque_limit = 0.0, TIMEOUT, np.full(3, 1e6)
         vars(self).update(changes)
         self.positions, self.rates = np.full(3, place), only(silent, last)
-        self.counting, self.check = 1 - only(silent, 1), EncoderCheck(self.robot)
+        self.counting, self.turns = 1 - only(silent, 1), BaseTurns()
+        self.check = EncoderCheck(self.time, self._inputs()[0], self.turns)
         self.started = self.check.update(self.time, *self._inputs(), self.timeout)
         self.rates = np.zeros(3)
+
+    @property
+    def suspects(self):
+        return [i for i, joint in self.check._silent.items() if joint.behind_since is not None]
 
     def tick(self, torque=(0, 0, 0), count=1, step=STEP):
         """Send a torque, and then take a sample. Returns what the last update did."""
@@ -79,7 +93,7 @@ class Bench:
             positions=self.positions,
             rates=self.rates.copy(),
             bias=self.bias,
-            configuration=SimpleNamespace(inertia=self.inertia),
+            configuration=SimpleNamespace(inertia=self.inertia, velocity_map=np.ones((9, 3))),
             gravity_torque=lambda gravity: np.array([0.0, gravity]),
         )
 
@@ -93,12 +107,16 @@ class Bench:
         reference.end = self.end
         law = SimpleNamespace(gravity=self.gravity, yields=self.yields, joint_demand=demand)
         return state, SimpleNamespace(
-            law=law, reference=reference, rate_limit=self.rate_limit, torque_limit=self.torque_limit
+            law=law,
+            reference=reference,
+            rate_limit=self.rate_limit,
+            torque_limit=self.torque_limit,
+            lag=np.abs(self.error).max(),
+            last_torque=np.zeros(3),
         )
 
 
 def test_joints_that_count_or_get_no_torque_are_left_alone():
-    assert EncoderCheck(Bench().robot).has_one_suspect is False
     bench = Bench(error=1.0)
     assert (bench.started, bench.until_withheld([90, 0, 90])) == (False, None)
     assert bench.sent.tolist() == [90, 0, 90]
@@ -242,20 +260,54 @@ def test_without_torque_a_silent_joint_gathers_no_speed():
 def test_only_a_joint_that_lags_or_was_moving_is_suspect(sign, friction, error, last, suspect):
     bench = Bench(last=sign * last, friction=friction, error=sign * error)
     bench.tick(only(B, 256))
-    assert (bench.check.withheld, bench.check.has_one_suspect) == (["b"], suspect)
+    assert (bench.check.withheld, bench.suspects) == (["b"], [B] * suspect)
+    assert bench.check.has_doubts
     bench.counting = np.ones(3)
     assert bench.tick() is suspect
-    assert (bench.check.withheld, bench.check.has_one_suspect) == ([], False)
+    assert (bench.check.withheld, bench.check.has_doubts) == ([], False)
 
 
-@pytest.mark.parametrize(("other", "alone"), [(A, False), (WHEEL, True)])
-def test_two_that_lag_put_the_driver_in_doubt(other, alone):
-    bench = Bench(error=1.0)
-    bench.counting[other] = 0
-    bench.tick()
-    assert not bench.check.has_one_suspect
+@pytest.mark.parametrize(
+    ("error", "count", "cause"),
+    [([1, 1], 17, FROZEN + " for want"), ([0, 1], 50, "The encoder of 'b'")],
+)
+def test_where_nothing_counts_one_that_lags_is_blocked_and_two_are_a_dead_driver(
+    error, count, cause
+):
+    bench = Bench(error=np.array(error), time=1.0)
+    bench.counting = np.zeros(3)
+    assert bench.until_fault(only(B, 256)) == count
+    assert bench.cause.startswith(cause)
+
+
+def test_without_a_suspect_one_that_lags_is_left_to_the_drivers_check():
+    bench = Bench(error=np.array([0, 1]), time=1.0)
+    bench.tick(count=2)
+    bench.counting = np.zeros(3)
+    assert (bench.until_fault(), bench.cause.startswith(FROZEN)) == (17, True)
+
+
+def test_an_arm_that_is_stuck_is_given_its_time_from_the_timeout_on():
+    bench = Bench(error=1.0, friction=1.0, time=1.0)
+    bench.counting = np.zeros(3)
+    bench.tick(step=4.25)
+    assert (bench.until_fault(), bench.cause[:16]) == (1, "The arm is stuck")
+
+
+def test_an_arm_whose_joints_are_all_suspect_is_frozen_although_the_wheel_counts():
+    bench = Bench(error=1.0, time=1.0)
+    bench.counting[A] = 0
     bench.tick(only(B, 256))
-    assert bench.check.has_one_suspect is alone
+    assert (bench.until_fault(only(A, 256)), bench.cause) == (17, FROZEN + ".")
+
+
+@pytest.mark.parametrize("counts_on", [True, False])
+def test_two_suspects_are_no_dead_driver_if_the_arm_has_counted_since(counts_on):
+    bench = Bench(error=1.0, time=1.0)
+    bench.counting[WHEEL] = 0
+    bench.tick([0, 256, 256])
+    bench.counting[A] = counts_on
+    assert (bench.until_fault(), bench.cause[:22]) == (17, "The encoder of 'wheel'")
 
 
 @pytest.mark.parametrize(("joint", "name", "count"), [(B, "b", 14), (WHEEL, "wheel", 6)])
@@ -341,21 +393,15 @@ def test_a_joint_may_use_just_its_whole_travel():
 
 
 def test_where_there_is_play_the_braking_is_gentler_and_sets_in_by_degrees():
-    bench = Bench(last=2.0)
-    bench.robot.drives = [Drive(reflected_inertia=1, backlash_deg=1)] * 3
-    bench.check, bench.rates = EncoderCheck(bench.robot), only(B, 2.0)
-    bench.check.update(0.0, *bench._inputs(), TIMEOUT)
-    bench.rates = np.zeros(3)
+    bench = Bench(last=2.0, drive=LOOSE)
     bench.tick(step=0.015)
     for share in (0.5, 0.75):
         assert_allclose(bench.guarded(), only(B, -2 * 7 * 2.0 * share))
 
 
 def test_after_a_long_step_the_braking_is_whole_and_no_more():
-    bench = Bench()
-    bench.robot.drives = [Drive(reflected_inertia=1, backlash_deg=1)] * 3
-    bench.check, bench.rates = EncoderCheck(bench.robot), only(B, 2.0)
-    bench.check.update(0.0, *bench._inputs(), TIMEOUT)
+    bench = Bench(last=2.0, drive=LOOSE)
+    bench.rates = only(B, 2.0)
     bench.tick(step=0.1)
     assert_allclose(bench.guarded(), only(B, -2 * 7 * 2.0))
 
@@ -368,7 +414,7 @@ def test_resting_alone_takes_time_an_ended_move_and_a_neighbour(step, end, count
     bench = Bench(end=end)
     bench.counting[A] = counts
     bench.tick(only(B, 8), step=step)
-    assert (bench.check.withheld, bench.check.has_one_suspect) == (["b"], suspect)
+    assert (bench.check.withheld, bench.suspects) == (["b"], [B] * suspect)
 
 
 @pytest.mark.parametrize(("quiet", "suspect"), [(0.149, True), (0.15, False)])
@@ -377,4 +423,89 @@ def test_a_neighbour_that_has_just_counted_is_not_at_rest(quiet, suspect):
     bench.tick(only(B, 8), step=0.375)
     bench.counting[A] = 0
     bench.tick(step=quiet)
-    assert bench.check.has_one_suspect is suspect
+    assert bench.suspects == [B] * suspect
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_wheels_swing_to_and_fro_counts_from_end_to_end(sign):
+    bench = Bench(WHEEL)
+    bench.tick(only(WHEEL, 32 * sign), 3)
+    assert bench.until_withheld(only(WHEEL, -32 * sign)) == 5
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("friction", "grip"), [(0.5, 1.5 * (1.5 + 1.5) - 0.5), (0, 1.5 * 7.5)])
+def test_where_friction_is_described_a_jolt_is_no_greater_load_than_was_borne(sign, friction, grip):
+    bench = Bench(friction=friction, bias=np.array([0, 1.0]))
+    bench.counting = np.ones(3)
+    for rate in (-0.1, -0.2):  # As if under 8 N m more than it gets.
+        bench.rates = only(B, sign * rate)
+        bench.tick(only(B, 1 + sign * 2), step=0.025)
+    bench.counting, bench.rates = 1 - only(B, 1), np.zeros(3)
+    assert bench.until_withheld(only(B, 1 + sign * (grip + 96))) == 2
+    assert_allclose(bench.guarded(), only(B, 1 - sign * 2 * 20 * 1.3))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("change", "again"), [(0.01, False), (0.011, True)])
+def test_one_that_is_not_behind_is_tried_again_once_its_reference_moves_on(sign, change, again):
+    bench = Bench(error=np.array([9, -sign * 0.01]), end=9.0)
+    bench.tick(only(B, 256))
+    bench.tick(count=20)
+    bench.error = np.array([9, sign * (change - 0.01)])
+    bench.tick()
+    assert (bench.check.withheld, bench.suspects) == (["b"] * (not again), [])
+    assert bench.check.has_doubts
+
+
+def witnessed(monkeypatch, bench, moving):
+    """What the base is asked about, and when. It answers yes for the joints `moving`."""
+    asked = []
+
+    def moves_unseen(turns, state, joints):
+        assert (turns, state.positions.tolist()) == (bench.turns, bench.positions.tolist())
+        assert all(joint is bench.check._silent[index] for index, joint in joints.items())
+        asked.append((bench.time, list(joints)))
+        return list(joints) == moving
+
+    monkeypatch.setattr(encoder_check, "moves_unseen", moves_unseen)
+    return asked
+
+
+def test_the_base_is_asked_ten_times_a_second_about_a_joint_that_has_long_been_silent(monkeypatch):
+    bench = Bench(timeout=4 * STEP)
+    asked = witnessed(monkeypatch, bench, [])
+    bench.tick(count=22)
+    assert asked == [(15 * STEP, [B]), (22 * STEP, [B])]
+    bench = Bench(timeout=0.01, time=-0.1)
+    asked = witnessed(monkeypatch, bench, [])
+    bench.tick(step=0.1, count=2)
+    assert asked == [(0.0, [B]), (0.1, [B])]
+
+
+@pytest.mark.parametrize(
+    ("counting", "moving", "cause"),
+    [
+        ([0, 0, 1], [A, B], FROZEN.replace("0.25", "0.5") + "."),
+        ([0, 0, 0], [A, B, WHEEL], FROZEN.replace("0.25", "0.5") + "."),
+        ([1, 0, 0], [B, WHEEL], None),
+        (
+            [0, 0, 1],
+            [B],
+            "The encoder of 'b' has not counted for 0.56 s although the base's turning shows that "
+            "its joint moves.",
+        ),
+    ],
+)
+def test_what_the_base_shows_is_a_fault(monkeypatch, counting, moving, cause):
+    bench = Bench(cause=None)
+    bench.counting = np.array(counting)
+    witnessed(monkeypatch, bench, moving)
+    assert (bench.until_fault(), bench.cause) == (cause and 36, cause)
+
+
+def test_an_arm_of_one_joint_is_no_whole_driver(monkeypatch):
+    bench = Bench()
+    bench.check._arm = [B]
+    witnessed(monkeypatch, bench, [B])
+    assert bench.until_fault() and bench.cause.startswith("The encoder of 'b'")

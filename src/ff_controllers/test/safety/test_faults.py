@@ -1,6 +1,5 @@
 """Each fault latches zero torque and names its cause."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +7,7 @@ import pytest
 
 from ff_common.errors import Fault
 from ff_controllers.controller import Mode
-from ff_controllers.safety.monitor import Monitor
-from ff_dynamics import FreefloatError, State, load_robot
+from ff_dynamics import FreefloatError, load_robot
 from ff_dynamics.motion.joint_feed import JointFeed
 from geared import LAB, with_arm_drives
 from rig import Rig
@@ -60,16 +58,6 @@ def test_a_driver_that_dies_during_a_slow_cartesian_move_on_geared_joints():
     rig.encoders.read = lambda: frozen
     rig.run(0.5)
     assert_latched(rig, "frozen")
-
-
-@pytest.mark.parametrize(
-    ("rates", "frozen"), [([0, 0.2, 0], False), ([0, 0, 0.31], False), ([0, 1, 0], True)]
-)
-def test_a_halt_that_friction_or_one_count_of_the_wheel_explains_is_no_fault(rates, frozen):
-    monitor, torque = Monitor(GEARED, 0.0, np.zeros(3)), np.zeros(3)
-    monitor.check_frozen(0.1, State.of(GEARED, [0.1] * 3, rates), 0.0, 0.25, torque)
-    with pytest.raises(Fault, match="frozen") if frozen else nullcontext():
-        monitor.check_frozen(0.5, State.of(GEARED, [0.1] * 3), 0.0, 0.25, torque)
 
 
 def test_an_arm_that_is_stuck_for_want_of_torque_says_so():

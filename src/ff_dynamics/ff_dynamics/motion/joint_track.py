@@ -4,12 +4,14 @@ import math
 from collections import deque
 
 from ff_dynamics.motion.rate_check import RateCheck
+from ff_dynamics.motion.steady_clock import LATE
 
 HALTED = 0.1
 """The rate [rad/s] from which a count that stops may have stuck."""
 _ARM_WINDOW = 0.009  # s over which missing rates are differenced
 _WHEEL_WINDOW = 0.039  # longer, as wheel encoders are coarse
 _JUMP = 0.02  # rad beyond what a joint's rate limit explains
+_FLUNG, _COASTING = 3.0, 1.05  # times the rate limit
 _ZIGZAG = 0.004  # rad
 _SLACK, _WHEEL_SLACK = 0.005, 0.05  # rad by which positions may differ from what rates explain
 _LONGEST_STICK = 1.0  # s
@@ -27,7 +29,7 @@ class JointTrack:
 
     def __init__(self, name: str, rate_limit: float, is_wheel: bool, wraps: bool) -> None:
         self.name, self.is_wheel, self._wraps = name, is_wheel, wraps
-        self._fastest = 3 * (rate_limit if math.isfinite(rate_limit) else 1e3)
+        self._limit = rate_limit if math.isfinite(rate_limit) else 1e3
         self._slack = _WHEEL_SLACK if is_wheel else _SLACK
         self._window = _WHEEL_WINDOW if is_wheel else _ARM_WINDOW
         self.rate_check = RateCheck(self._slack)
@@ -71,7 +73,7 @@ class JointTrack:
         leaps = (
             4.5 * (time - self.time) < silence < _LONGEST_STICK
             and abs(self._counted_rate) > HALTED
-            and self._slack < abs(move) < self._fastest * silence
+            and self._slack < abs(move) < _FLUNG * self._limit * silence
         )
         self._leap = move if leaps else 0.0
         return move - self._leap
@@ -83,7 +85,9 @@ class JointTrack:
             self.reversals *= math.exp(-2 * min(step, 0.01))
             self.reversals += large and move * self._last_move < 0
             self._last_move = move if large else self._last_move
-        return abs(move) > self._fastest * step + _JUMP or (contested and self.reversals > 5)
+        # For a moment a bump may fling a joint. Across a gap it has only coasted.
+        reach = self._limit * max(_FLUNG * min(step, LATE), _COASTING * step)
+        return abs(move) > reach + _JUMP or (contested and self.reversals > 5)
 
     def rate_at(self, position: float, time: float, move: float, step: float) -> float:
         """The told rate if it suits `move` in `step` [s], and otherwise a difference [rad/s]."""

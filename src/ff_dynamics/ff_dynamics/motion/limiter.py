@@ -82,22 +82,13 @@ class Limiter:
 
     def follow(self, wanted: Sample, step: float) -> Sample:
         """The reference `step` [s] after the last: `wanted` itself, if that is feasible."""
-        limits, (position, rate, _) = self.limits, self.sample
-        lower, upper = np.minimum(limits.lower, position), np.maximum(limits.upper, position)
-        change, move = limits.acceleration * step, wanted.position - position
-        gap = move - (rate + wanted.rate) * step / 2
-        stop = wanted.position + wanted.rate * np.abs(wanted.rate) / (2 * limits.acceleration)
-        feasible = (
-            (np.maximum(np.abs(wanted.rate), np.abs(move) / step) <= limits.rate * _ROUNDING)
-            & (np.abs(wanted.acceleration) <= limits.acceleration * _ROUNDING)
-            & (np.abs(wanted.rate - rate) <= change * _ROUNDING)
-            & (np.abs(gap) <= change * step / 4)
-            & (np.minimum(wanted.position, stop) >= lower)
-            & (np.maximum(wanted.position, stop) <= upper)
-        )
-        if feasible.all():
+        if self._is_feasible(wanted, step):
             self.sample = wanted
             return wanted
+        limits, (position, rate, _) = self.limits, self.sample
+        lower, upper = np.minimum(limits.lower, position), np.maximum(limits.upper, position)
+        change = limits.acceleration * step
+        gap = wanted.position - position - (rate + wanted.rate) * step / 2
         size = np.abs(gap)
         closing = np.sign(gap) * np.minimum(np.sqrt(limits.acceleration * size), size / (2 * step))
         new = _clip(
@@ -109,6 +100,24 @@ class Limiter:
         acceleration = _clip((new - rate) / step, -limits.acceleration, limits.acceleration)
         self.sample = Sample(reached, new, acceleration)
         return self.sample
+
+    def _is_feasible(self, wanted: Sample, step: float) -> bool:
+        """In plain floats, since this runs in every cycle."""
+        limits, last = self.limits, self.sample
+        for i, position in enumerate(wanted.position.tolist()):
+            rate, most = wanted.rate.item(i), limits.acceleration.item(i)
+            was_at, last_rate = last.position.item(i), last.rate.item(i)
+            move, stop = position - was_at, position + rate * abs(rate) / (2 * most)
+            if not (
+                max(abs(rate), abs(move) / step) <= limits.rate.item(i) * _ROUNDING
+                and abs(wanted.acceleration.item(i)) <= most * _ROUNDING
+                and abs(rate - last_rate) <= most * step * _ROUNDING
+                and abs(move - (last_rate + rate) * step / 2) <= most * step * step / 4
+                and min(position, stop) >= min(limits.lower.item(i), was_at)
+                and max(position, stop) <= max(limits.upper.item(i), was_at)
+            ):
+                return False
+        return True
 
     def _stoppable(self, room: Array, rate: Array, step: float) -> Array:
         """The greatest next rate v with v² ≤ 2a (room − (rate + v) step / 2)."""

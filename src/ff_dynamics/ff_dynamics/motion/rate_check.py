@@ -14,7 +14,8 @@ class RateCheck:
     """
 
     def __init__(self, slack: float) -> None:
-        self._slack, self._miss, self._travel = slack, 0.0, 0.0
+        self._slack = slack
+        self._miss = self._travel = self._denied = 0.0
         self.contradicted = False
 
     def believed(self, rate: float, move: float, step: float) -> float:
@@ -26,4 +27,6 @@ class RateCheck:
         self._miss = kept * self._miss + claimed - move
         self._travel = kept * self._travel + abs(move)
         self.contradicted |= abs(self._miss) > _SHARE * self._travel + self._slack
+        self._denied = kept * self._denied + move if rate == 0 else 0.0  # No filter lags to zero.
+        self.contradicted |= abs(self._denied) > self._slack
         return math.nan if self.contradicted or (rate == 0 and move != 0) else rate

@@ -1,5 +1,7 @@
 """The one gate through which every torque leaves for the motors."""
 
+from operator import lt
+
 import numpy as np
 
 from ff_common.arrays import Array
@@ -15,6 +17,8 @@ def gated(torque: Array, limit: Array, arm: Array) -> Array:
     Raises:
         Fault: If a torque is not finite. The motors must then get zero.
     """
+    if all(map(lt, map(abs, torque.tolist()), limit.tolist())):
+        return torque.copy()
     if not np.isfinite(torque).all():
         raise Fault("A non-finite torque was asked for.")
     passed = torque.copy()
@@ -24,5 +28,8 @@ def gated(torque: Array, limit: Array, arm: Array) -> Array:
 
 def share_within(torque: Array, limit: Array) -> float:
     """The largest share of `torque`, up to all of it, that stays within ±`limit`."""
-    over = np.abs(torque) > limit
-    return float((limit[over] / np.abs(torque[over])).min(initial=1.0))
+    share = 1.0
+    for index, size in enumerate(map(abs, torque.tolist())):
+        if size:
+            share = min(share, limit.item(index) / size)
+    return share

@@ -5,6 +5,15 @@ from ff_dynamics.motion.rate_check import RateCheck
 STEP = 0.005
 
 
+def test_zeros_are_contradicted_by_the_slack_alone_however_far_the_joint_has_come():
+    check = RateCheck(0.005)
+    for rate, move in [(2, 0.01)] * 100 + [(0, 0.004), (0.8, 0.004)] * 3:
+        check.believed(rate, move, STEP)
+    for contradicted in (False, True):
+        check.believed(0, 0.004, STEP)
+        assert check.contradicted is contradicted
+
+
 def test_rates_that_lag_or_are_missing_pass_and_wrong_ones_stay_out():
     checks, times = [RateCheck(0.005) for _ in range(5)], np.arange(0, 3, STEP)
     for time, move in zip(times[1:], np.diff(np.sin(times) ** 3), strict=True):
