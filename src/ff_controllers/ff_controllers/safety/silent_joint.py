@@ -10,6 +10,7 @@ _LEAST_DRIFT = 0.02  # rad
 _MODEL_ERROR = 0.5  # share of its last rate that braking may leave
 _LOAD_MARGIN = 1.5
 _REPEAT = 0.012  # s for which a driver may repeat a reading
+_BRAKED = 0.25  # s after which the poses have shown its first braking
 _SWING = 0.5  # rad/s
 _MEMORY = 1.5  # s of its path
 
@@ -36,7 +37,7 @@ class SilentJoint:
         self._above = robot.upper.item(index) - position
         self.last_rate = self.rate = last.rates.item(index)
         self.travel = self._tried_from = self.silent_for = self.alone_for = self.acceleration = 0.0
-        self._lowest = self._highest = 0.0
+        self._lowest = self._highest = self._doubted_for = 0.0
         self.path: deque[tuple[float, float]] = deque()
         self.is_doubted = False
         self.error: float
@@ -46,7 +47,8 @@ class SilentJoint:
     def has_telling_path(self) -> bool:
         """Whether it has lately been braked, or swung to and fro. Much else looks like a drift."""
         swung = self.is_wheel and min(self._highest, -self._lowest) > _SWING
-        return swung or (self.is_doubted and abs(self.travel - self.path[0][1]) > _LEAST_TRAVEL)
+        braked = self._doubted_for > _BRAKED
+        return swung or (braked and abs(self.travel - self.path[0][1]) > _LEAST_TRAVEL)
 
     def may_be_leaving(self) -> bool:
         """Whether it could be beyond its range by now."""
@@ -62,6 +64,7 @@ class SilentJoint:
         self._lowest, self._highest = min(self._lowest, self.rate), max(self._highest, self.rate)
         self.travel += self.rate * step
         self.silent_for += step
+        self._doubted_for += step * self.is_doubted
         self.path.append((time, self.travel))
         while self.path[0][0] < time - _MEMORY:
             self.path.popleft()

@@ -122,8 +122,8 @@ def test_an_arm_joints_path_tells_once_it_was_braked_and_until_that_is_long_ago(
         joint.advance(time, 0.5, sign * push, 1.0)
     assert not joint.has_telling_path()
     joint.withhold(1.0, 0.0)
-    for time, tells in ((1.5, True), (1.51, False)):
-        joint.advance(time, 0.5, 0.0, 1.0)
+    for time, passed, tells in ((1.25, 0.25, False), (1.5, 0.01, True), (1.51, 0.01, False)):
+        joint.advance(time, passed, 0.0, 1.0)
         assert joint.has_telling_path() is tells
     joint.travel, joint.path[0] = 0.005, (0.5, 0.0)
     assert not joint.has_telling_path()
