@@ -104,7 +104,7 @@ class Sensors:
         """Take x, y, z, qx, qy, qz, qw as the mocap sent them."""
         if not self.state:
             return
-        moving = self._has_moved or bool(np.abs(self.state.base_rate).max() > 0.05)
+        moving = self._has_moved or max(map(abs, self.state.base_rate.tolist())) > 0.05
         jumps = self.poses.jumps
         pose = self.poses.add(stamp, raw, self.stamp, moving, self.time - self.stamp)
         if not self.poses.is_repeating:

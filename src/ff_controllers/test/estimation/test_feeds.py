@@ -51,7 +51,7 @@ def test_another_clock_is_doubtful_if_it_is_near_or_has_stepped(before, after, d
     clock = OtherClock()
     for now in np.arange(100, 100.4, 0.01):
         clock.placed(now - (before if now < 100.2 else after), now)
-    assert clock.is_doubtful is doubtful
+    assert clock.is_doubtful == doubtful
 
 
 @pytest.mark.parametrize("clock", ["same", "other", "zero"])
