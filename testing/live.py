@@ -37,6 +37,9 @@ from ff_ros.spinning import SpinningNode  # noqa: E402
 os.environ.update(transport.environment())  # As the manual asks of a robot's driver.
 
 CEPHEUS = (sys.executable, "-m", "cepheus_bringup")
+_OURS = [name for name in os.environ if name.startswith(("FASTDDS_", "FASTRTPS_"))]
+PLAIN = ("env", *(f"--unset={name}" for name in _OURS), "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST")
+"""Runs a command with ROS's own transports, as from a user's terminal."""
 _domains = itertools.count(os.getpid())
 
 

@@ -40,8 +40,24 @@ class Wiring:
     mocap: object = field(default=lambda time, position, rotation: (position, rotation))
 
 
+@dataclass
+class Link:
+    """The way between robot and controller, with times in samples.
+
+    Commands act `delay` late, and up to `jitter` more. A share of the states `repeats` the last one
+    under a new stamp. `stalls` times a second no command gets through for 30 to 100 ms, which the
+    controller cannot see. `pauses` times a second it hears nothing for 60 to 190 ms.
+    """
+
+    delay: int = 1
+    jitter: int = 1
+    repeats: float = 0.0
+    stalls: float = 0.0
+    pauses: float = 0.0
+
+
 class ProbeRun:
-    """Positions only at 200 Hz, commands one or two samples late, and noisy poses at 100 Hz.
+    """Positions only at 200 Hz, commands as late as `link` says, and noisy poses at 100 Hz.
 
     It runs until the probe has ended, or for `seconds`, and keeps the true motion and the commands.
     """
@@ -56,14 +72,18 @@ class ProbeRun:
         spin=0.0,
         counts=121027.0,
         seconds=np.inf,
+        link=None,
         **settings,
     ):
         count, self._wiring = len(plant.joints), wiring or Wiring()
-        self._motors, self._encoders = (
+        self.motors, self._encoders = (
             np.eye(count) if each is None else np.array(each, float)
             for each in (self._wiring.motors, self._wiring.encoders)
         )
         self._rng, self.world = np.random.default_rng(seed), GearedMujoco(plant, step=1e-3)
+        self._link, self._luck = link or Link(), np.random.default_rng([seed, 1])
+        self._stalled = self._paused = self._silent = 0
+        self._acting, self._readings = np.zeros(count), None
         self._counts = plant.with_wheels(np.full(len(plant.arm), counts), 4096 / (2 * np.pi))
         self.start = plant.with_wheels(
             np.zeros(len(plant.arm)) if start is None else np.array(start)
@@ -103,8 +123,13 @@ class ProbeRun:
         return np.array(self.torques[first:])
 
     def step(self):
-        world, rng = self.world, self._rng
-        world.step(self._motors @ self.torques[-2 - rng.integers(2)], 5)
+        world, rng, link, luck = self.world, self._rng, self._link, self._luck
+        self._stalled = max(self._stalled - 1, self._mishap(link.stalls, 6, 20))
+        self._paused = max(self._paused - 1, self._mishap(link.pauses, 12, 38))
+        late = link.delay + rng.integers(link.jitter + 1)
+        if not self._stalled:
+            self._acting = self.torques[max(len(self.torques) - 1 - late, 0)]
+        world.step(self.motors @ self._acting, 5)
         self.positions.append(world.positions)
         self.rates.append(world.rates)
         if len(self.positions) % 2:
@@ -116,5 +141,16 @@ class ProbeRun:
             if pose:
                 quaternion = to_quaternion(pose[1])
                 self.controller.add_pose(self.time + 0.008, pose[0], quaternion)
-        readings = np.rint(self._encoders @ world.positions * self._counts) / self._counts
-        self.torques.append(self.controller.step(self.time, readings))
+        if self._readings is None or luck.random() >= link.repeats:
+            self._readings = np.rint(self._encoders @ world.positions * self._counts) / self._counts
+        self._silent = self._silent + 1 if self._paused else 0
+        if self._silent:
+            overdue = self.controller.silence(self._silent * STEP)
+            self.torques.append(self.torques[-1] * (not overdue))
+        else:
+            self.torques.append(self.controller.step(self.time, self._readings))
+
+    def _mishap(self, per_second, shortest, longest):
+        """For how many samples one lasts that begins now; 0 if none does."""
+        begins = self._luck.random() < per_second * STEP and not (self._stalled or self._paused)
+        return self._luck.integers(shortest, longest + 1) if begins else 0

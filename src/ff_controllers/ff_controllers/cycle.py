@@ -29,7 +29,6 @@ from ff_dynamics.motion.torque_gate import gated
 Send = Callable[[Array], None]
 
 _STALE = "joint_states are stale"
-_SPOILS_A_PROBE = 0.2  # s of pause
 
 
 class Cycle(Goals):
@@ -127,8 +126,6 @@ class Cycle(Goals):
         if self.loop:
             self.encoders.coast()
             self.loop.resume(self.time, state)
-        elif lasted > _SPOILS_A_PROBE:
-            self._enter(Mode.WAITING)
         return False
 
     def _start(self, state: State, period: float) -> None:

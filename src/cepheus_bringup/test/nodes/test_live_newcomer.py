@@ -1,16 +1,13 @@
 """A process that joins with ROS's own settings cannot stall the stack."""
 
-import os
 import sys
 from pathlib import Path
 
 import pytest
 
-from live import CEPHEUS, Running
+from live import CEPHEUS, PLAIN, Running
 
 pytestmark = [pytest.mark.live, pytest.mark.patient]
-OURS = [name for name in os.environ if name.startswith(("FASTDDS_", "FASTRTPS_"))]
-PLAIN = ("env", *(f"--unset={name}" for name in OURS), "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST")
 NEWCOMER = """
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray

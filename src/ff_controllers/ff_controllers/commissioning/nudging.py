@@ -28,6 +28,8 @@ class Nudge:
         torque: The largest push [N m].
         response: Of each encoder to that push, without drift [rad], shape (n,).
         doubt: The uncertainty of that [rad], shape (n,).
+        mirrored: Whether the push back did much the same the other way, as no mishap would.
+        way: The sign of the push out.
         shook_base: Whether the base reacted to it.
         bound: What kept the push from growing, if anything: "limit", "blind" or "ceiling".
         tried: Each torque [N m], and whether the joint's own encoder stirred under it.
@@ -38,6 +40,8 @@ class Nudge:
     torque: float
     response: Array
     doubt: Array
+    mirrored: bool = False
+    way: float = 1.0
     shook_base: bool = False
     bound: str = ""
     tried: dict[float, bool] = field(default_factory=dict)
@@ -65,8 +69,11 @@ class Nudge:
         return np.abs(self.response) > 3 * self.doubt
 
 
-def nudge(bench: Bench, joint: int) -> Script[Nudge]:
-    """Every push is braked by as much, so even a joint that no sensor sees cannot run away."""
+def nudge(bench: Bench, joint: int, earlier: Nudge | None = None) -> Script[Nudge]:
+    """Every push is braked by as much, so even a joint that no sensor sees cannot run away.
+
+    After an `earlier` nudge, it begins with the torque at which that ended.
+    """
     scale, inertia = bench.scale[joint], 1 / bench.mobility[joint, joint]
     limit = max(bench.torque_limit[joint], 1e-12)
     duration = max(_PUSH_TIME, 8 * bench.period, math.sqrt(16 * inertia * _CLEAR * scale / limit))
@@ -77,7 +84,9 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
     found = Nudge(joint, duration, 0.0, np.zeros(len(bench.scale)), bench.stillness)
     # A joint that drifts does not stick. Its free neighbours may go much further than it does.
     furthest = np.abs(bench.mobility[joint] / bench.scale).max() * inertia * scale
-    wanted, way = per_rad * (min(2 * _CLEAR, 1.5 * _ENOUGH / furthest) if drifting else _FAINT), 1.0
+    wanted = per_rad * (min(2 * _CLEAR, 1.5 * _ENOUGH / furthest) if drifting else _FAINT)
+    if earlier:
+        wanted, found.tried, found.way = earlier.torque, dict(earlier.tried), earlier.way
     while True:
         ceiling, bound = _ceiling(bench, joint, per_rad, alive=any(found.tried.values()))
         if found.torque >= ceiling:
@@ -85,21 +94,23 @@ def nudge(bench: Bench, joint: int) -> Script[Nudge]:
             return found
         found.torque = min(wanted, ceiling)
         if not any(found.tried.values()):
-            way = _next_way(bench, joint, way)
-        size = yield from _try(bench, joint, found, way, last=wanted >= ceiling)
+            found.way = _next_way(bench, joint, found.way)
+        size = yield from _try(bench, joint, found, last=wanted >= ceiling)
         # A link that swings in its play can kick its rotor back a little, so that is tried again.
         if found.sign < 0 and size < _ENOUGH:
-            size = yield from _try(bench, joint, found, way, last=True)
+            size = yield from _try(bench, joint, found, last=True)
         while (ends := found.bracket)[1] > 1.1 * ends[0] > 0:
             middle = math.sqrt(ends[0] * ends[1])
+            push = found.way * middle
             bench.steady(duration)
-            move = yield from bench.move(joint, way * middle, -way * middle, duration)
-            found.tried[middle] = move.stirred[joint]
+            move = yield from bench.move(joint, push, -push, duration)
+            if not bench.timing.must_repeat(move.spoilt):
+                found.tried[middle] = move.stirred[joint]
         clear = found.seen[joint] and abs(found.response[joint]) > _CLEAR * scale
         unseen = (found.shook_base or size > _ENOUGH / 2) and not any(found.tried.values())
         if clear or unseen or size > _ENOUGH:
             _learn_from(bench, found)
-            if found.sign <= 0 and found.seen.any():
+            if found.sign <= 0 and found.seen.any() and size > _CLEAR / 2:
                 yield from _take_back(bench, found, bench.rates() - rates_before)
             return found
         growth = np.clip(1 + _SAFE * per_rad / found.torque, 1.3, 4)
@@ -121,6 +132,7 @@ def _learn_from(bench: Bench, found: Nudge) -> None:
     """Tell the bench how far it may trust the model when it steadies this joint."""
     joint = found.joint
     bench.trusted[joint] = found.sign > 0
+    bench.contrary = [pair for pair in bench.contrary if pair[0] != joint]
     bench.contrary += [(joint, other) for other in _swung_contrarily(bench, found)]
     if found.sign > 0 and not found.bracket[0]:
         share = found.inertia * bench.mobility[joint, joint]
@@ -143,19 +155,25 @@ def _next_way(bench: Bench, joint: int, last: float) -> float:
     return -last if min(above, below) > _NEAR * bench.scale[joint] else np.sign(above - below) or 1
 
 
-def _try(bench: Bench, joint: int, found: Nudge, way: float, last: bool) -> Script[float]:
+def _try(bench: Bench, joint: int, found: Nudge, last: bool) -> Script[float]:
     """Push one way and, if that did something, back. Returns the size of the response [rad]."""
-    push = way * found.torque
-    bench.steady(found.duration)
-    out = yield from bench.move(joint, push, -push, found.duration)
-    found.tried[found.torque] = out.stirred[joint]
-    shook = _shook_base(bench, joint, out)
-    if not (last or shook or (out.peak > _CLEAR * bench.scale + bench.stillness).any()):
-        return float(np.abs(out.early / bench.scale).max())
-    back = yield from bench.move(joint, -push, push, found.duration)
-    found.tried[found.torque] |= back.stirred[joint]
-    found.response = way * (out.early - back.early) / 2
+    push = found.way * found.torque
+    while True:
+        bench.steady(found.duration)
+        out = yield from bench.move(joint, push, -push, found.duration)
+        shook = _shook_base(bench, joint, out)
+        shown = shook or (out.peak > _CLEAR * bench.scale + bench.stillness).any()
+        if not (last or shown or out.spoilt):
+            found.tried[found.torque] = out.stirred[joint]
+            return float(np.abs(out.early / bench.scale).max())
+        back = yield from bench.move(joint, -push, push, found.duration)
+        if not bench.timing.must_repeat(out.spoilt or back.spoilt):
+            break
+    found.tried[found.torque] = out.stirred[joint] or back.stirred[joint]
+    found.response = found.way * (out.early - back.early) / 2
     found.doubt = bench.stillness / 2 + 0.1 * np.abs(out.early + back.early)
+    most = np.abs(found.response / bench.scale).argmax()
+    found.mirrored = abs(found.response[most]) > 12 * found.doubt[most]
     found.shook_base = shook and _shook_base(bench, joint, back)
     return float(np.abs(found.response / bench.scale).max())
 

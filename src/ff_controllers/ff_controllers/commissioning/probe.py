@@ -7,10 +7,11 @@ import numpy as np
 from ff_common.arrays import Array
 from ff_common.errors import Fault
 from ff_controllers.commissioning.bench import Bench, Script
-from ff_controllers.commissioning.findings import JointResult, ProbeResult, rounded
+from ff_controllers.commissioning.findings import Finding, JointResult, ProbeResult, rounded
 from ff_controllers.commissioning.nudging import Nudge, nudge
 from ff_controllers.commissioning.reaction import judge_mocap
 from ff_controllers.commissioning.swinging import Swing, swing
+from ff_controllers.commissioning.timing import irregular
 from ff_controllers.commissioning.wiring import coupling_findings, wiring_findings
 from ff_controllers.estimation.mocap_feed import MocapFeed
 from ff_controllers.safety.monitor import Monitor
@@ -20,6 +21,7 @@ from ff_dynamics.description.mocap import MocapSettings
 logger = logging.getLogger(__name__)
 
 _NUDGE_ROOM = 0.03  # rad
+_MOST_ROUNDS = 5
 _TRAVEL = 1.0  # rad from its start, beyond which a drifting arm joint ends the probe
 
 
@@ -44,6 +46,7 @@ class Probe:
         here, robot = state.positions, state.robot
         outward = np.where(robot.upper - here < here - robot.lower, _NUDGE_ROOM, -_NUDGE_ROOM)
         self._monitor = Monitor(robot, time, here + outward)
+        self._verdict: object = None
         self._script = self._run()
 
     def add_pose(self, stamp: float, raw: Array, now: float, shift: float) -> None:
@@ -66,7 +69,7 @@ class Probe:
         for joint in robot.arm[travel > _TRAVEL]:
             raise Fault(
                 f"'{robot.joint_names[joint]}' drifted by {_TRAVEL:g} rad during the probe. Start "
-                "with the arm at rest, on a base that spins more slowly."
+                "with the arm at rest, on a base that spins more slowly, and with cores to spare."
             )
         try:
             return np.clip(next(self._script), -bench.torque_limit, bench.torque_limit)
@@ -81,12 +84,8 @@ class Probe:
         for group in (robot.arm, robot.wheels):
             for joint in group:
                 logger.info("Probing the wiring of '%s'.", names[joint])
-                nudges[joint] = first = yield from nudge(bench, joint)
-                # An arm that twitches by itself ends a wheel's nudge too early to judge it.
-                told = first.seen[joint] or first.shook_base or first.bound
-                if joint in bench.robot.wheels and not told:
-                    nudges[joint] = yield from nudge(bench, joint)
-            findings = wiring_findings(bench, nudges) if nudges else []
+                nudges[joint] = yield from nudge(bench, joint)
+            findings = (yield from self._confirmed_findings(nudges)) if nudges else []
             # A miswired arm is not left to drift meanwhile, unless a wheel has a part in it.
             furthest = {
                 np.argmax(np.abs(each.response)) for each in nudges.values() if each.seen.any()
@@ -114,6 +113,28 @@ class Probe:
             findings += coupling_findings(bench, confirmed)
         figures = {name: rounded(value) for name, value in figures.items()}
         return ProbeResult(joints, figures, findings, [*confirmed])
+
+    def _confirmed_findings(self, nudges: dict[int, Nudge]) -> Script[list[Finding]]:
+        """Nudge each suspect anew, until its moves are plain or the same is found twice running.
+
+        Commands that were held up on their way leave no trace but a move that does not repeat.
+        """
+        bench, suspects = self._bench, set[int]()
+        for _ in range(_MOST_ROUNDS):
+            findings = wiring_findings(bench, nudges)
+            suspects |= {bench.robot.joint_index(finding.subject) for finding in findings}
+            suspects |= {joint for joint, _ in bench.contrary}
+            verdict = {(each.kind, each.subject) for each in findings}, set(bench.contrary)
+            doubtful = [joint for joint in sorted(suspects) if not nudges[joint].mirrored]
+            before, self._verdict = self._verdict, verdict
+            if not doubtful or verdict == before:
+                if findings:
+                    bench.timing.check()
+                return findings
+            for joint in doubtful:
+                logger.info("Probing the wiring of '%s' again.", bench.robot.joint_names[joint])
+                nudges[joint] = yield from nudge(bench, joint, nudges[joint])
+        raise irregular("the same push has another effect each time")
 
     def _measured(self, nudge: Nudge, swing: Swing, geared: bool) -> JointResult:
         bench, joint = self._bench, nudge.joint

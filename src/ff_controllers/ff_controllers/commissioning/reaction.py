@@ -15,6 +15,7 @@ from ff_controllers.commissioning.record import off_drift
 from ff_controllers.commissioning.swinging import Swing
 from ff_dynamics import Configuration
 from ff_dynamics.description.mocap import MocapSettings
+from ff_dynamics.motion.steady_clock import LATE
 
 LOWEST_RATE = 25.0  # Hz
 _LAGS = np.arange(0, 0.045, 0.01)  # s by which poses may be stamped late
@@ -100,6 +101,10 @@ def _reactions(bench: Bench, swings: Mapping[int, Swing], geared: bool) -> React
         edges = np.linspace(swing.start, swing.end, 2 + int(swing.end - swing.start))
         for start, end in itertools.pairwise(edges):
             clock, motion = bench.record.base(start, end)
+            # Where joint samples paused, nothing tells what the base reacted to.
+            after = np.searchsorted(times, clock + start - began).clip(1, len(times) - 1)
+            heard = times[after] - times[after - 1] < LATE + bench.period
+            clock, motion = clock[heard], motion[heard]
             if len(clock) > 5:
                 clocks.append(clock + start - began)
                 motions.append(off_drift(clock, motion))

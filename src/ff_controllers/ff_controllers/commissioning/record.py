@@ -35,6 +35,11 @@ class Record:
         span = slice(bisect_left(self.times, start), bisect_left(self.times, end))
         return np.array(self.times[span]) - start, np.array(self.positions[span])
 
+    def longest_gap(self, start: float) -> float:
+        """The longest time between two samples [s], of which the later came since `start`."""
+        first = max(bisect_left(self.times, start) - 1, 0)
+        return float(np.diff(self.times[first:]).max(initial=0.0))
+
     def base(self, start: float, end: float = math.inf) -> tuple[Array, Array]:
         """Times from `start` [s], and the base's turn [rad] and shift [m] since, shape (T, 6).
 

@@ -14,7 +14,7 @@ from ff_dynamics import Configuration
 _PUSH_TIME = 0.1  # s
 _SWING, _ACROSS_PLAY = 0.035, 0.11  # rad
 _MOST_PAIRS = 6
-_DELAYS = np.arange(0, 0.04, 0.0025)  # s from a command to its effect, as candidates
+_SLACK = 0.04  # s by which these commands may be later than others were
 
 
 class Swing(NamedTuple):
@@ -41,6 +41,7 @@ def swing(bench: Bench, joint: int, nudge: Nudge) -> Script[Swing]:
     effort = nudge.inertia * shape[joint]
     widest = _ACROSS_PLAY if friction and joint in bench.robot.arm else _SWING
     moves: list[Move] = []
+    spoilt: list[tuple[float, float]] = []
     full = 0
     while full < 2 and len(moves) < 2 * _MOST_PAIRS:
         yield from bench.settle()
@@ -54,20 +55,32 @@ def swing(bench: Bench, joint: int, nudge: Nudge) -> Script[Swing]:
         for sign in (way, -way):
             push, brake = sign * (friction + excess), sign * (friction - excess)
             moves.append((yield from bench.move(joint, push, brake, duration, 0.45 * size)))
-        reached = np.mean([(move.peak / bench.scale).max() for move in moves[-2:]])
+        less, more = sorted((move.peak / bench.scale).max() for move in moves[-2:])
+        overshot = more > max(2 * less, 1.5 * size)  # A command was held up on its way.
+        if bench.timing.must_repeat(overshot or any(move.spoilt for move in moves[-2:])):
+            spoilt.append((moves[-2].start, bench.record.now))
+            del moves[-2:]
+            continue
+        reached = (less + more) / 2
         lasted = np.mean([move.turn - move.start for move in moves[-2:]])
         effort = min(excess * lasted**2 / max(reached, 1e-9), 4 * effort)
         full += reached > 0.5 * size
-    return Swing(*_inertias(bench, joint, moves[-4:], friction), moves[0].start, bench.record.now)
+    inertias = _inertias(bench, joint, moves[-4:], friction, spoilt)
+    return Swing(*inertias, moves[0].start, bench.record.now)
 
 
 def _inertias(
-    bench: Bench, joint: int, moves: Sequence[Move], friction: float
+    bench: Bench,
+    joint: int,
+    moves: Sequence[Move],
+    friction: float,
+    spoilt: Sequence[tuple[float, float]],
 ) -> tuple[float, float]:
     """The measured and the modelled inertia, by least squares on smoothed accelerations.
 
     Each move has an offset of its own, for friction and load, so it is the step from push to
-    brake that counts. The commands' delay is whichever fits best.
+    brake that counts. The commands' delay is whichever fits best. The `spoilt` spans of time [s]
+    are left out.
     """
     step = bench.period / 2
     times, positions = bench.record.joints(moves[0].start - REST)
@@ -75,8 +88,12 @@ def _inertias(
     window = np.hanning(max(round(0.5 * (moves[-1].turn - moves[-1].start) / step), 8))
     window /= window.sum()
 
+    stamps = grid[1:-1] + moves[0].start - REST
+    unknown = sum(((start < stamps) & (stamps < end) for start, end in spoilt), 0 * stamps)
+    known = np.convolve(unknown, window, "valid") == 0
+
     def smoothed(values: Array) -> Array:
-        return np.convolve(values, window, "valid")
+        return np.convolve(values, window, "valid")[known]
 
     inertia = Configuration(bench.robot, positions.mean(axis=0)).inertia
     acceleration, torque = (
@@ -84,8 +101,8 @@ def _inertias(
         for values in (positions[:, joint], positions @ inertia[joint])
     )
     fits = []
-    for delay in _DELAYS:
-        clock = grid[1:-1] + moves[0].start - REST - delay
+    for delay in np.arange(0, _SLACK + bench.timing.extra, 0.0025):
+        clock = stamps - delay
         excess, offsets = np.zeros(len(clock)), []
         for move in moves:
             pushing = (move.start <= clock) & (clock < move.turn)
