@@ -18,6 +18,7 @@ HARD = {
     1584: "a wheel runs up to its limit",
     627: "the mocap's clock is just far enough off to pass for another",
     448: "braking at a limit must not wait for the play",
+    1471: "nor knock the gears so hard that a rate limit is passed",
     1597: "the tip's quaternion changes sign",
 }
 KINDS = len(FAULTS + OTHERS)

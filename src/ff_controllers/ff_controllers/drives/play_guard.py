@@ -12,7 +12,6 @@ _FASTEST = 0.25  # Kd/J per beat that a loose rotor bears with two samples of de
 _GROWTH = 0.2  # of the torque built up so far, per beat
 _START_PER_FRICTION = 0.012  # per beat
 _START_PER_ROTOR = 6e-6  # rad per beat³
-_URGENCY = 16.0  # times that start, which saves 15 beats
 _UNKNOWN_ROTOR = 0.02  # of the joint's inertia
 
 
@@ -67,12 +66,13 @@ class PlayGuard:
     def __call__(self, torque: Array, urgent: bool = False) -> Array:
         """What the motors get of the law's `torque` [N m]. The first one passes whole.
 
-        An `urgent` one keeps a joint within its limits, and may knock the gears to be in time.
+        An `urgent` one keeps a joint within its limits, and cannot wait for a slow loop: it starts
+        as it would at the shortest beat. Any faster, and the knock could pass a rate limit.
         """
         modal = torque.dot(self._modes)
         rest, sign = np.abs(modal) * (1 - self._share), np.sign(modal)
         carried = rest if self._built is None else sign * self._built.dot(self._modes)
-        start = _URGENCY * self._start if urgent else self._start
+        start = self._start * (self._beat / SHORTEST_BEAT) ** 2 if urgent else self._start
         most = (1 + _GROWTH * self._beats) * np.maximum(carried, 0.0) + start
         self._built = self._torques.dot(sign * np.minimum(rest, most))
         self.direct, self.holding = self._torques.dot(self._share * modal), (rest > most).any()

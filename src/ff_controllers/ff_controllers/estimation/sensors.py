@@ -7,6 +7,7 @@ import pinocchio as pin
 
 from ff_common.arrays import Array
 from ff_common.errors import Fault
+from ff_controllers.drives.play_guard import has_play
 from ff_controllers.estimation.base_turns import BaseTurns
 from ff_controllers.estimation.gyro import Gyro
 from ff_controllers.estimation.mocap_feed import MocapFeed
@@ -23,7 +24,7 @@ _SHOWS = 0.003  # rad of turn within a second, which any mocap shows
 _HIDDEN = 0.05  # s without a pose, after which a gyro carries the attitude
 _LONGEST_CARRY = 3.0  # s: nothing carries the position
 _OFF_THE_GYRO = 0.1  # rad
-_NOTABLE_LAG, _NOTABLE_AGE = 0.025, 0.04  # s
+_NOTABLE_LAG, _LAG_OF_PLAY, _NOTABLE_AGE = 0.025, 0.045, 0.04  # s
 
 
 class Sensors:
@@ -72,7 +73,7 @@ class Sensors:
                 f"mocap is stamped {1000 * abs(age):.0f} ms {'before' if age > 0 else 'after'} it "
                 "comes: its clock may be off. A brisk move of the arm will tell."
             )
-        elif lag and abs(lag) > _NOTABLE_LAG:
+        elif lag and abs(lag) > _NOTABLE_LAG and not self._is_play(lag, age):
             way = "late" if lag > 0 else "early"
             found.append(
                 f"mocap is stamped about {1000 * abs(lag):.0f} ms {way}: "
@@ -136,6 +137,10 @@ class Sensors:
         if not self.knows_the_base(timeout):
             stale = f"mocap is stale: no usable pose for {self.time - self._seen_at:.1f} s."
             raise Fault(" ".join(filter(None, (stale, self.poses.doubt, self.gyro.doubt))))
+
+    def _is_play(self, lag: float, age: float) -> bool:
+        """Links follow their motors late through the play. That leaves a pose's age as it is."""
+        return has_play(self.estimator.robot) and 0 < lag < _LAG_OF_PLAY and age > -_NOTABLE_LAG
 
     def _carry(self) -> None:
         gyro, hidden = self.gyro, self.time - self._seen_at

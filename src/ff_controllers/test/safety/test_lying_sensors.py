@@ -192,6 +192,14 @@ def test_a_mocap_clock_that_is_slightly_off_is_measured(offset):
     assert ("set mocap.latency" in status.text) == bool(offset)
 
 
+def test_links_that_follow_late_through_their_play_are_no_lag_of_the_mocap():
+    rig = Rig(GEARED, sim={"start_deg": (35, 80)})
+    rig.controller.follow_joints([0, 0.3], np.radians([[35, 80], [38, 80]]), np.zeros((2, 2)))
+    rig.run(1.05)
+    assert rig.controller.sensors.lag.estimate() > 0.025
+    assert says(rig) == "Running."
+
+
 @pytest.mark.parametrize(
     ("step", "stepping"), [(2, "both"), (-2, "both"), (2, "joints"), (-2, "mocap")]
 )
