@@ -72,7 +72,7 @@ class Nudge:
 def nudge(bench: Bench, joint: int, earlier: Nudge | None = None) -> Script[Nudge]:
     """Every push is braked by as much, so even a joint that no sensor sees cannot run away.
 
-    After an `earlier` nudge, it begins with the torque at which that ended.
+    It begins with the torque at which an `earlier` nudge showed an effect, if one did.
     """
     scale, inertia = bench.scale[joint], 1 / bench.mobility[joint, joint]
     limit = max(bench.torque_limit[joint], 1e-12)
@@ -85,7 +85,7 @@ def nudge(bench: Bench, joint: int, earlier: Nudge | None = None) -> Script[Nudg
     # A joint that drifts does not stick. Its free neighbours may go much further than it does.
     furthest = np.abs(bench.mobility[joint] / bench.scale).max() * inertia * scale
     wanted = per_rad * (min(2 * _CLEAR, 1.5 * _ENOUGH / furthest) if drifting else _FAINT)
-    if earlier:
+    if earlier and not earlier.bound:
         wanted, found.tried, found.way = earlier.torque, dict(earlier.tried), earlier.way
     while True:
         ceiling, bound = _ceiling(bench, joint, per_rad, alive=any(found.tried.values()))
