@@ -33,7 +33,8 @@ def test_without_ros2_control_it_says_what_to_install(monkeypatch):
 @pytest.mark.parametrize(("sim", "compensation"), [("", None), ("ideal=true", (0.0,))])
 def test_friction_that_the_simulated_plant_lacks_is_not_compensated(sim, compensation):
     stack = STACKS["control"].build({"robot": "cepheus_2025", "sim": sim})
-    assert stack.processes[-1].parameters.get("friction_compensation") == compensation
+    (controller,) = (each for each in stack.processes if each.executable == "controller")
+    assert controller.parameters.get("friction_compensation") == compensation
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ def test_friction_that_the_simulated_plant_lacks_is_not_compensated(sim, compens
 def test_the_console_is_an_extra_and_keeps_the_pace_of_a_person(name, values):
     pytest.importorskip("viser", reason="the console extra is not installed")
     stack = STACKS[name].build({"console": True, "console_port": 0, **values})
-    assert [each.executable for each in stack.processes if each.role == Role.EXTRA] == ["console"]
+    assert [each.role for each in stack.processes if each.executable == "console"] == [Role.EXTRA]
     assert not any(each.parameters.get("lockstep") for each in stack.processes)
 
 
