@@ -14,7 +14,7 @@ from ff_identification.estimators.attitude.attitude_fit import AttitudeFit
 from ff_identification.estimators.attitude.attitude_model import IndefiniteError
 from ff_identification.estimators.attitude.paper_method import fit_as_in_the_paper
 from ff_identification.estimators.attitude.result_entries import play_estimates
-from ff_identification.estimators.drives.drive_fit import fit_drives
+from ff_identification.estimators.drives.drive_fit import DriveFit, fit_drives
 from ff_identification.estimators.drives.rotor_spin import settle_rotors
 from ff_identification.estimators.fit_settings import FitSettings
 from ff_identification.estimators.marker.kinematic_fit import fit_kinematics
@@ -132,13 +132,15 @@ def _with_drives(
     momentum = AttitudeFit(kinematics.robot, logs, settings, progress)
     momentum.solve()
     plays = play_estimates(prior, momentum.play)
-    found = fit_drives(
-        with_fitted_drives(momentum.physical.robot(), plays),
-        logs,
-        inertia_uncertainty=max(momentum.inertia_uncertainty(), _LEAST_INERTIA_ERROR),
-        latencies=momentum.attitudes.of_logs[:, 0].tolist(),
-        declared=prior,
-    )
+    found = DriveFit({}, [])
+    if any(log.torques is not None for log in logs):
+        found = fit_drives(
+            with_fitted_drives(momentum.physical.robot(), plays),
+            logs,
+            inertia_uncertainty=max(momentum.inertia_uncertainty(), _LEAST_INERTIA_ERROR),
+            latencies=momentum.attitudes.of_logs[:, 0].tolist(),
+            declared=prior,
+        )
     drives = {
         name: found.estimates.get(name, {}) | plays.get(name, {}) for name in prior.joint_names
     }

@@ -59,4 +59,6 @@ def reconciled(
 def links_alone(physical: PhysicalFit) -> Robot:
     """The fitted robot without its arm's rotors: what moves freely within the play."""
     robot = physical.robot()
+    if not any(robot.drives[index].armature for index in robot.arm):
+        return robot
     return robot.with_drives(dict.fromkeys(robot.arm_names, Drive()))

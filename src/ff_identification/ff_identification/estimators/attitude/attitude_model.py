@@ -8,10 +8,12 @@ q is the links' position: the encoders' plus each link's place within its play.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ff_common.arrays import Array
+from ff_identification.estimators.attitude.noise_weights import spectrum
 from ff_identification.estimators.segments import Segment, integral, interpolate
 from ff_identification.parameters.barycentric import Axes
 from ff_identification.parameters.regressor import Regressor
@@ -45,6 +47,11 @@ class AttitudeModel:
         axes = self._axes.get(key) or self._axes_with(plays)
         self._axes = {key: axes} if self.keep_axes else {}
         return axes
+
+    @cached_property
+    def slip_spectra(self) -> Array:
+        """The `spectrum` of the segment's slips, shape (F, r, s)."""
+        return spectrum(self.segment, self.segment.slip_steps())
 
     def residual(
         self, parameters: Array, plays: Array, of_log: Array, jacobian: bool = False

@@ -162,14 +162,14 @@ class OutputError:
         shared = np.zeros((0, count + len(self.plays) + len(self.parameters) + 1))
         for model in self.models:
             log = model.segment.log
-            both = model.residual(self.parameters, self.plays, self.of_logs[log], jacobian=True)
-            residual, jacobian = (spectrum(model.segment, values) for values in both)
+            missed, slopes = model.residual(self.parameters, self.plays, self.of_logs[log], True)
+            spectra = spectrum(model.segment, np.concatenate([slopes, missed[..., None]], axis=-1))
+            jacobian, residual, steps = spectra[..., :-1], spectra[..., -1], model.slip_spectra
             sigma = np.full(len(residual), max(np.sqrt(np.mean(residual**2)), noise_weights.FLOOR))
-            steps = spectrum(model.segment, model.segment.slip_steps())
             if weighted:
                 sigma = noise_weights.deviations(residual, jacobian, steps)
             weights.append(Weights.of(sigma, steps))
-            rows = weights[-1].whiten(np.concatenate([jacobian, residual[..., None]], axis=-1))
+            rows = weights[-1].whiten(spectra)
             anchor = self._own_anchor(model)
             anchor = np.insert(anchor, [own_count] * (rows.shape[-1] - own_count - 1), 0.0, axis=1)
             rows = np.vstack([anchor, rows])
