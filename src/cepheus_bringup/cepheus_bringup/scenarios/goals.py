@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -74,6 +75,7 @@ class Goal:
         path = CubicSpline(np.linspace(0, 1, len(points)), points)
         ramps = self.ramp_share if self.timing == "trapezoid" else None
 
+        @lru_cache(maxsize=1)  # A solver tries many motions at one time, and most moves end early.
         def at(time: float) -> Sample | TipSample:
             done, rate, acceleration = progress(time, self.move_time, ramps)
             slope = path(done, 1)
@@ -82,7 +84,7 @@ class Goal:
             )
             return TipSample.of(sample) if cartesian else sample
 
-        return at
+        return lambda time: at(min(time, self.move_time))
 
     def _angles(self, start: State) -> Array:
         first = start.positions[start.robot.arm]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -49,7 +48,6 @@ def continuous(
 ) -> tuple[Rows, str]:
     """The run as in a paper, and why it ended early, if it did."""
     body, duration = plant.body, scenario.run.duration
-    reference = lru_cache(maxsize=1)(reference)  # The solver tries many motions at each time.
     nudges = np.delete(np.eye(len(plant.motion)), body.held, axis=0)
 
     def torque_at(time: float, state: State) -> Array:
