@@ -53,10 +53,11 @@ def throw(body, seed, *, seconds=0.5, air=5e-4, caught=np.inf, kick=-1100.0):
     data, shape = world.data, rng.normal(size=(3, 3))
     data.qvel[3:] = *rng.normal(size=3) * 9, -200
     times, rows = np.arange(0, seconds, STEP), []
+    grip = 20 * true_moments(body)[0]
     for time in times:
         rates, rotation = data.qvel[3:6].copy(), world.pose("base")[1]
         rows.append((world.positions, rotation, rates))
-        drag = air / 15 + 20 * true_moments(body)[0] * (time > caught)
+        drag = air / 15 + grip * (time > caught)
         data.qfrc_applied[3:6] = air * shape @ rotation[2] * (1 - 2 * time / seconds) - drag * rates
         wanted = -200 + kick * (0.1 < time < 0.3)
         world.step(1.8e-6 * (wanted - world.rates) / 0.03)

@@ -23,6 +23,7 @@ CEPHEUS = load_robot("cepheus")
 GEARED = with_arm_drives(CEPHEUS, replace(LAB, backlash_deg=0))
 TWO_LINK = Robot(two_link_urdf())
 BENT = {"start_deg": (-40, 100)}
+SOME = (2, 200), (4, 200), (1, 1000)  # robots and fast loop rates that every run tries
 
 
 def says(rig):
@@ -77,8 +78,16 @@ def test_the_papers_mode_needs_no_mocap():
     assert_allclose(rig.arm, rig.controller.joint_goal, atol=2e-5)
 
 
-@pytest.mark.parametrize("rate", [50, 200, 1000])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("seed", "rate"),
+    [
+        pytest.param(
+            seed, rate, marks=[pytest.mark.long] * (rate != 50 and (seed, rate) not in SOME)
+        )
+        for seed in range(5)
+        for rate in (50, 200, 1000)
+    ],
+)
 def test_default_gains_are_stable_on_any_robot_at_its_loop_rate(seed, rate):
     robot = random_robot(seed)
     rig = Rig(robot, perturbed(robot, seed), {"rate": rate})

@@ -63,11 +63,12 @@ def test_regression_example_1_spatial():
 
 
 def test_published_example_2_start():
-    assert_allclose(
-        np.degrees(run("example2_to_b", "tjc")[0].states[0].positions), [-37.3, 130.2], atol=0.05
-    )
+    scenario = read_scenario(EXAMPLES / "example2_to_b.yaml")
+    start = simulate(replace(scenario, run=replace(scenario.run, duration=0.1)), "tjc").states[0]
+    assert_allclose(np.degrees(start.positions), [-37.3, 130.2], atol=0.05)
 
 
+@pytest.mark.long
 def test_regression_example_2_to_b():
     late = {}
     for law in ("tjc", "tjc_amc"):
