@@ -1,5 +1,7 @@
 """Laws as a script uses them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -36,6 +38,15 @@ def test_numbers_and_lists_will_do():
 def test_a_wrong_reference_is_named(name, reference, reason):
     with pytest.raises(FreefloatError, match=reason):
         make_law(name)(STATE, reference)
+
+
+def test_a_goal_that_is_changed_in_place_is_taken_anew():
+    law, goal = make_law("tjc_amc"), TipSample(np.array([0.4, 0.3, 0]))
+    first = law(STATE, goal)
+    goal.position[0] = 0.45
+    moved = law(STATE, goal)
+    assert_allclose(moved, law(replace(STATE), goal))
+    assert np.abs(moved - first).max() > 0.01
 
 
 def test_wrong_options_are_named():

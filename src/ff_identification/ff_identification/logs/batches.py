@@ -35,7 +35,7 @@ def batches(
             continue
         cursor = _Cursor(table[left[:1]], store, cdr)
         cursor.message(kind, sample)
-        layouts = table[np.ix_(left, cursor.layout)]
+        layouts = table[left[:, None], cursor.layout]
         alike = (layouts == layouts[0]).all(axis=1)
         yield left[alike], _Cursor(table[left[alike]], store, cdr).message(kind, sample)
         left = left[~alike]
@@ -50,12 +50,13 @@ class _Cursor:
 
     def __init__(self, table: Array, store: Typestore, cdr: bool) -> None:
         self._table, self._store, self._cdr = table, store, cdr
-        self._order = ">" if cdr and not table[0, 1] else "<"
+        self._big_endian = cdr and not table[0, 1]
         self._at, self.layout = (4, [0, 1]) if cdr else (0, [])
 
     def message(self, kind: str, sample: Any) -> Any:
         fields = self._store.fielddefs[kind][1]
-        return type(sample)(*(self._field(*form, getattr(sample, name)) for name, form in fields))
+        values = (self._field(node, form, getattr(sample, name)) for name, (node, form) in fields)
+        return type(sample)(*values)
 
     def _field(self, node: Nodetype, form: Any, sample: Any) -> Any:
         if node == Nodetype.NAME:
@@ -73,9 +74,8 @@ class _Cursor:
         return [self._field(node, form, each) for each in sample]
 
     def _numbers(self, name: str, count: int) -> Array:
-        kind = np.dtype({"byte": "uint8", "char": "uint8"}.get(name, name)).newbyteorder(
-            self._order
-        )
+        kind = np.dtype("uint8" if name in ("byte", "char") else name)
+        kind = kind.newbyteorder(">" if self._big_endian else "<")
         columns = self._advance(count * kind.itemsize, kind.itemsize if count else 1)
         return self._table[:, columns].copy().view(kind).T
 

@@ -3,11 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ff_common.settings import updated
-from ff_dynamics import State, Tip, load_robot
+from ff_dynamics import Robot, State, Tip, load_robot
 from ff_sim import Plant, SimSettings
-from robots import Mujoco, random_robot, random_state
+from robots import Mujoco, random_robot, random_state, random_urdf
 
 CEPHEUS = load_robot("cepheus")
+SLANTED = Robot(random_urdf(np.random.default_rng(0), planar=True, normal=(0.6, 0.48, 0.64)))
 MASS, WHEEL = 10.221, 0.00197372
 
 
@@ -29,9 +30,10 @@ def test_the_ideal_plant_conserves_momentum_and_energy(seed):
     assert plant.body.energy(plant.motion) == pytest.approx(energy, rel=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_driven_plant_follows_mujoco(seed):
-    robot = random_robot(seed)
+@pytest.mark.parametrize(
+    ("seed", "robot"), list(enumerate([*map(random_robot, range(5)), SLANTED]))
+)
+def test_the_driven_plant_follows_mujoco(seed, robot):
     start, oracle = random_state(robot, seed), Mujoco(robot, step=1e-4)
     plant = Plant(robot, SimSettings(ideal=True, max_step=1e-3), start)
     oracle.set(start)
