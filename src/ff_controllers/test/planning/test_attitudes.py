@@ -138,7 +138,9 @@ def disagreement(first, second):
     return longest
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 8)) for seed in range(24)]
+)
 def test_the_ranges_agree_with_brute_force_on_random_robots_and_paths(seed):
     follower, margin = random_case(seed)
     assert (
