@@ -3,7 +3,7 @@
 import os
 import sys
 
-pytest_plugins = ["host_stalls"]
+pytest_plugins = ["host_stalls", "own_network"]
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.setdefault("OMP_NUM_THREADS", "1")

@@ -1,14 +1,16 @@
 """The baseline for the control loop: an rclpy node that answers each state with zeros."""
 
 import contextlib
+import os
 
 import rclpy
 from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from ff_ros import topics
+from ff_ros import topics, transport
 
+os.environ.update(transport.environment())  # The same as the controller's.
 rclpy.init()
 node = rclpy.create_node("echo")
 commands = node.create_publisher(Float64MultiArray, topics.COMMANDS, 1)

@@ -34,12 +34,11 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint  # noqa: E
 from ff_ros import messages, topics, transport  # noqa: E402
 from ff_ros.spinning import SpinningNode  # noqa: E402
 
-os.environ.update(transport.environment())  # As the manual asks of a robot's driver.
+# This process plays the robot's driver, and does as the manual asks of one.
+_AS_A_DRIVER = transport.environment().items() - os.environ.items()
+os.environ.update(_AS_A_DRIVER)
 
 CEPHEUS = (sys.executable, "-m", "cepheus_bringup")
-_OURS = [name for name in os.environ if name.startswith(("FASTDDS_", "FASTRTPS_"))]
-PLAIN = ("env", *(f"--unset={name}" for name in _OURS), "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST")
-"""Runs a command with ROS's own transports, as from a user's terminal."""
 _domains = itertools.count(os.getpid())
 
 
@@ -48,6 +47,11 @@ def new_domain():
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
     share = 60 // int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
     return 20 + worker * share + next(_domains) % share
+
+
+def as_in_a_terminal():
+    """The environment with ROS's own transports, kept on this host."""
+    return dict(os.environ.items() - _AS_A_DRIVER, ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
 
 
 def wait_for(condition, what, timeout=60):
@@ -72,7 +76,7 @@ class Running:
         self.process = subprocess.Popen(
             [str(word) for word in command],
             env={
-                **os.environ,
+                **as_in_a_terminal(),
                 "ROS_DOMAIN_ID": str(domain),
                 "PYTHONUNBUFFERED": "1",
                 "PYTHONDONTWRITEBYTECODE": "",  # Compiling SciPy anew triples the cost of a start.

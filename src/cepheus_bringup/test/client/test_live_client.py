@@ -1,7 +1,6 @@
 """`cepheus move`, `set`, `get`, `status` and `enable`, against one controller in lockstep."""
 
 import json
-import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -20,7 +19,7 @@ from cepheus_bringup import cli
 from cepheus_bringup.client import move as move_module
 from cepheus_bringup.client.connection import Connection
 from ff_ros import topics
-from live import CEPHEUS, Probe, Running, new_domain, wait_for
+from live import CEPHEUS, Probe, Running, as_in_a_terminal, new_domain, wait_for
 from robots import Mujoco
 
 pytestmark = [pytest.mark.live, pytest.mark.patient]
@@ -292,7 +291,5 @@ assert rclpy.ok() and node.get_namespace() == "/mine" and client.namespace == "/
 rclpy.spin_once(node, timeout_sec=0)
 assert not {"scipy", "pinocchio"} & set(sys.modules)
 """
-    plain = {name: value for name, value in os.environ.items() if not name.startswith("FAST")}
-    plain["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     command = [sys.executable, "-c", script, "--ros-args", "-r", "__ns:=/mine"]
-    subprocess.run(command, env=plain, check=True)
+    subprocess.run(command, env=as_in_a_terminal(), check=True)

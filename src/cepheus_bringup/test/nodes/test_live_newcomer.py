@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from live import CEPHEUS, PLAIN, Running
+from live import CEPHEUS, Running
 
 pytestmark = [pytest.mark.live, pytest.mark.patient]
 NEWCOMER = """
@@ -47,8 +47,8 @@ def test_no_node_shares_memory_with_a_newcomer_that_offers_it(request, domain, b
             f"backend:={backend}",
         )
     with (
-        Running(*PLAIN, *words, domain=domain) as stack,
-        Running(*PLAIN, sys.executable, "-c", NEWCOMER, domain=domain) as newcomer,
+        Running(*words, domain=domain) as stack,
+        Running(sys.executable, "-c", NEWCOMER, domain=domain) as newcomer,
     ):
         newcomer.await_output("heard all")
         assert shares_memory(newcomer.process.pid)
