@@ -12,7 +12,7 @@ from trajectory_msgs.msg import JointTrajectory
 from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
 from ff_common.settings import setting
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 from ff_ros import diagnostics, messages, topics
 from ff_ros.running import StackNode
 from ff_ros.silence import Silence

@@ -15,7 +15,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from ff_common.arrays import Array
 from ff_dynamics.mechanics.rotations import to_quaternion
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 
 WORLD = "world"
 

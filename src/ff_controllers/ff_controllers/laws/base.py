@@ -11,7 +11,7 @@ from ff_controllers.laws.gains import Gains
 from ff_controllers.references.tip_sample import TipSample, in_arrays
 from ff_dynamics import FreefloatError, Robot, State
 from ff_dynamics.mechanics.tip import task_axes
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 
 Reference = Sample | TipSample
 

@@ -3,7 +3,7 @@
 from ff_common.arrays import Array
 from ff_controllers.laws.base import Law
 from ff_dynamics import State
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 
 
 class JointLaw(Law):

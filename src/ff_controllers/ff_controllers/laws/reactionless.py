@@ -4,7 +4,7 @@ from ff_common.arrays import Array
 from ff_controllers.laws.joint import JointLaw
 from ff_dynamics import Robot, State
 from ff_dynamics.mechanics.reaction_null_space import Reaction, require_null_space
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 
 
 class Reactionless(JointLaw):

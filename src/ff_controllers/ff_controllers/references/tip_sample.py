@@ -8,7 +8,7 @@ import pinocchio as pin
 from ff_common.arrays import Array, as_vector, brief
 from ff_dynamics import Tip
 from ff_dynamics.mechanics.rotations import as_rotation, from_quaternion, to_quaternion
-from ff_dynamics.motion.trajectory import Sample
+from ff_dynamics.motion.sample import Sample
 
 
 class TipSample(NamedTuple):

@@ -1,37 +1,18 @@
 """Smooth trajectories through points, and the excitation of the Cepheus identification paper."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline, PPoly
 
-from ff_common.arrays import Array, brief
+from ff_common.arrays import Array
 from ff_common.errors import FreefloatError
+from ff_dynamics.motion.sample import Sample
 
 QUINTIC_PEAK_RATE = 15 / 8
 QUINTIC_PEAK_ACCELERATION = 10 / np.sqrt(3)
 """Peaks of a rest-to-rest quintic over unit distance in unit time."""
-
-
-class Sample(NamedTuple):
-    """A point of a joint trajectory, which is what a joint law follows.
-
-    Each part has shape (a,) at one time, and (T, a) at several.
-
-    Attributes:
-        position: [rad].
-        rate: [rad/s].
-        acceleration: [rad/s²].
-    """
-
-    position: Array
-    rate: Array
-    acceleration: Array
-
-    def __repr__(self) -> str:
-        parts = (f"{name}={brief(part)}" for name, part in zip(self._fields, self, strict=True))
-        return f"Sample({', '.join(parts)})"
 
 
 class Trajectory:
