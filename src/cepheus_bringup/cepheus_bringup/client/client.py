@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from cepheus_bringup.client.connection import Connection, Named
     from ff_dynamics import Robot
 
-_STEADY = 3  # reports in a row, 0.4 s, for which an enabled controller must run
+_STEADY = 0.4  # s of the robot's time
 _ASK_AGAIN = 0.5  # s
 _FRESH = 1.0  # s
 
@@ -270,11 +270,14 @@ class Client:
         status = self._await(lambda status: status.values["enables"] != calls, "")
         if status.mode == "waiting" and status.values.get("probe") == "due":
             return status.mode
-        for _ in range(_STEADY):
+        steady = 0.0
+        while steady < _STEADY:
+            old = status
             status = self._await(
-                lambda new, old=status: new is not old and new.mode != "waiting",  # type: ignore[misc]
-                "It is enabled, and starts by itself once that comes.",
+                partial(_follows, old), "It is enabled, and starts by itself once that comes."
             )
+            if old.mode != "waiting" and old.time is not None and status.time is not None:
+                steady += min(abs(status.time - old.time), _STEADY / 2)  # Stamps may step.
             if status.mode in ("stopping", "fault"):
                 raise FreefloatError(f"The controller faulted: {status.fault}")
             if status.mode == "off":
@@ -341,6 +344,13 @@ def _connection() -> type["Connection"]:
         require_ros()
         raise
     return Connection
+
+
+def _follows(old: Status, new: Status) -> bool:
+    """Whether the controller has started and gone on since, or has ended."""
+    if new.mode in ("running", "probing"):
+        return new.time != old.time
+    return new.mode != "waiting"
 
 
 def _known(name: str, parameters: dict[str, Parameter]) -> Parameter:
