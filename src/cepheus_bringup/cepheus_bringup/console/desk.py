@@ -132,14 +132,13 @@ class Desk:
 
     def _step(self, client: "Client", request: Request) -> str:
         watch, index = self._watch, request["axis"]
-        axis, law = watch.axes[index], watch.status["law"]
+        axis = watch.axes[index]
         size, ramp, duration = (each.parse(name, request[name]) for name, each in _STEP.items())
         if not size:
             raise FreefloatError("A step needs a size.")
         if not self._stepping.acquire(blocking=False):
             raise FreefloatError("Another step is under way.")
         try:
-            gains = _gains(client, watch)
             step = Step(index, size / axis.scale, ramp, duration)
             record, figures = run_step(watch, step, self._send_step)
         finally:
@@ -154,8 +153,8 @@ class Desk:
             "axis": axis.name,
             "unit": axis.unit,
             "size": size,
-            "law": law,
-            "gains": gains,
+            "law": watch.status["law"],
+            "gains": _gains(client, watch),
             "steady_error": figures.steady_error * axis.scale,
             "largest_error": figures.largest_error * axis.scale,
             "peak_torque": float(np.abs(record.torque[:, watch.robot.arm]).max()),

@@ -75,17 +75,16 @@ class Page:
         watch, state = self._watch, self._watch.state
         if not (self.scene and state) or time.monotonic() - self._asked_at > _KEEPS_UP:
             return
-        tip_goal, draft = watch.vector("tip_goal"), None
-        self.scene.show(
-            state, watch.vector("joint_goal"), None if tip_goal is None else tip_goal[:3]
-        )
+        joint_goal, tip_goal, draft = watch.vector("joint_goal"), watch.vector("tip_goal"), None
+        self.scene.show(state, joint_goal, None if tip_goal is None else tip_goal[:3])
         if not watch.director and (self._unlocked or not watch.on_rig):
             with suppress(FreefloatError):
                 draft = self._desk.goal_with(self._draft or [None] * len(watch.axes))
         if draft is not None and tip_goal is not None:
             self.scene.show_draft(state, None, np.append(draft, tip_goal[len(draft) : 3]))
         else:
-            self.scene.show_draft(state, draft if self._draft else None, None)
+            sent = draft is None or joint_goal is None or np.allclose(draft, joint_goal, 0, 1e-4)
+            self.scene.show_draft(state, None if sent else draft, None)
         if self._recentre:
             self._recentre = False
             self.scene.look_at(state)

@@ -94,7 +94,7 @@ class Scene:
         tip = Tip(state).position
         size = robot.reach + float(np.linalg.norm(robot.chain_to(robot.tip)[0].offset))
         middle = (3 * base + tip) / 4
-        place = middle + size * np.array([0.2, -1.15, 1.65] if robot.planar else [1.0, -1.8, 1.0])
+        place = middle + size * np.array([0.2, -1.3, 1.85] if robot.planar else [1.0, -1.8, 1.0])
         cell = max(each for each in _CELLS if each < size / 4 or each == _CELLS[0])
         along = cell * np.array(
             [[[x, y, 0], [x + 2, y, 0]] for x in range(-14, 14, 2) for y in range(-14, 15)]
@@ -142,6 +142,7 @@ class _Figure:
                     mesh.faces,
                     color=ghost or colour,
                     opacity=0.35 if ghost else None,
+                    scale=0.99 if ghost else 1.0,  # Equal surfaces would flicker.
                 )
 
     def show(self, state: State, arm: Array | None = None) -> None:

@@ -65,7 +65,7 @@ def step_figures(time: Array, reference: Array, response: Array) -> StepFigures:
     _check_settling(np.abs(gone[arrival:] - 1), np.ptp(gone[-tail:]))
     return StepFigures(
         rise_time=_crossing(time, gone, 0.9) - _crossing(time, gone, 0.1),
-        overshoot=float(gone.max() - 1),
+        overshoot=max(float(gone.max() - 1), 0.0),
         steady_error=float(reference[-1] - final),
         largest_error=float(np.abs(reference - response).max()),
         reference_rise_time=_crossing(time, asked, 0.9) - _crossing(time, asked, 0.1),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -41,41 +41,16 @@ def run_step(watch: Watch, step: Step, send: Send) -> tuple[Tracking, StepFigure
     Raises:
         FreefloatError: If the controller refuses the step, or anything else happens meanwhile.
     """
-    tap: SimpleQueue[Tracking] = SimpleQueue()
-    before, changes, parts = watch.status, watch.changes, list[Tracking]()
-
-    def record_until(is_enough: Callable[[Tracking], bool]) -> Tracking:
-        while not parts or not is_enough(parts[-1]):
-            try:
-                part = tap.get(timeout=_PATIENCE)
-            except Empty:
-                raise FreefloatError("The controller's samples have stopped.") from None
-            _check_undisturbed(watch, before, changes, part)
-            if parts and part.time[0] <= parts[-1].time[-1]:
-                raise FreefloatError("The robot's clock stepped back meanwhile.")
-            parts.append(part)
-        return joined(parts)
-
-    watch.taps.append(tap)
-    try:
-        # A change of gains that was made just now must have faded in.
-        for _ in range(_TRIES):
-            parts.clear()
-            rest = record_until(lambda last: last.time[-1] > parts[0].time[0] + BLEND_TIME)
-            if np.ptp(rest.reference, axis=0).max() < _SAME:
-                break
-        else:
-            raise FreefloatError("The arm is still on its way to a goal.")
+    with _Recorder(watch) as recorder:
+        rest = recorder.find_rest()
         start = rest.reference[-1]
         goal = start + step.size * np.eye(len(start))[step.axis]
         send(np.array([_LEAD_IN, _LEAD_IN + step.ramp]), np.array([start, goal]))
         overdue = rest.time[-1] + step.ramp + _UNANSWERED
-        arrival = record_until(
+        arrival = recorder.go_on_until(
             lambda last: np.abs(last.reference[-1] - goal).max() < _SAME or last.time[-1] > overdue
         ).time[-1]
-        record = record_until(lambda last: last.time[-1] > arrival + step.duration)
-    finally:
-        watch.taps.remove(tap)
+        record = recorder.go_on_until(lambda last: last.time[-1] > arrival + step.duration)
     others = np.delete(record.reference - start, step.axis, axis=1)
     if np.abs(record.reference[-1] - goal).max() > _SAME or (np.abs(others) > _SAME).any():
         raise FreefloatError("Another goal came meanwhile, or this one was not taken.")
@@ -84,16 +59,58 @@ def run_step(watch: Watch, step: Step, send: Send) -> tuple[Tracking, StepFigure
     return record, step_figures(record.time, *columns)
 
 
-def _check_undisturbed(watch: Watch, before: dict[str, str], changes: int, part: Tracking) -> None:
-    now = watch.status
-    if now["refusals"] != before["refusals"]:
-        raise FreefloatError(f"Refused: {now['refusal']}")
-    if watch.changes != changes or now["law"] != before["law"]:
-        raise FreefloatError("A setting changed meanwhile, or the controller fell silent.")
-    if now["pauses"] != before["pauses"]:
-        raise FreefloatError("The controller paused meanwhile.")
-    if watch.mode != "running" or not np.isfinite(part.reference).all():
-        raise FreefloatError("The controller stopped meanwhile.")
+class _Recorder:
+    def __init__(self, watch: Watch) -> None:
+        self._watch, self._cartesian = watch, watch.cartesian
+        self._tap: SimpleQueue[Tracking] = SimpleQueue()
+        self._parts: list[Tracking] = []
+        self._status, self._changes = watch.status, watch.changes
+
+    def __enter__(self) -> Self:
+        self._watch.taps.append(self._tap)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._watch.taps.remove(self._tap)
+
+    def find_rest(self) -> Tracking:
+        """Begin with a still reference, for as long as a change of gains takes to fade in."""
+        for _ in range(_TRIES):
+            self._parts, self._status, self._changes = [], self._watch.status, self._watch.changes
+            while self._take().time[-1] < self._parts[0].time[0] + BLEND_TIME:
+                pass
+            rest = joined(self._parts)
+            if np.ptp(rest.reference, axis=0).max() < _SAME and not self._disturbance():
+                return rest
+        raise FreefloatError(self._disturbance() or "The arm is still on its way to a goal.")
+
+    def go_on_until(self, is_enough: Callable[[Tracking], bool]) -> Tracking:
+        """The whole record, once its newest part is enough."""
+        while not is_enough(self._parts[-1]):
+            self._take()
+            if disturbance := self._disturbance():
+                raise FreefloatError(disturbance)
+        return joined(self._parts)
+
+    def _take(self) -> Tracking:
+        try:
+            part = self._tap.get(timeout=_PATIENCE)
+        except Empty:
+            raise FreefloatError("The controller's samples have stopped.") from None
+        if self._watch.mode != "running" or self._watch.cartesian != self._cartesian:
+            raise FreefloatError("The controller stopped meanwhile, or took another law.")
+        if self._parts and part.time[0] <= self._parts[-1].time[-1]:
+            raise FreefloatError("The robot's clock stepped back meanwhile.")
+        self._parts.append(part)
+        return part
+
+    def _disturbance(self) -> str:
+        before, now = self._status, self._watch.status
+        if now["refusals"] != before["refusals"]:
+            return f"Refused: {now['refusal']}"
+        if self._watch.changes != self._changes:
+            return "A setting changed meanwhile, or the controller fell silent."
+        return "The controller paused meanwhile." * (now["pauses"] != before["pauses"])
 
 
 def _check_not_pushed(watch: Watch, record: Tracking) -> None:

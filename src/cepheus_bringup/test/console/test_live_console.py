@@ -1,5 +1,6 @@
 """A person at the console, played by headless Chromium."""
 
+import itertools
 import os
 import re
 import signal
@@ -8,11 +9,12 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from scipy.signal import lsim
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64, String
 
 from browser import Console, address_of, chromium, expect
 from ff_dynamics import load_robot
-from ff_ros import topics
+from ff_ros import messages, topics
 from live import CEPHEUS, Probe, Running, is_alive, wait_for
 
 pytestmark = [pytest.mark.live, pytest.mark.patient]
@@ -210,3 +212,25 @@ def test_it_joins_a_running_robot_and_keeps_out_of_a_task(browser, domain, tmp_p
         served.ctrl_c()
         assert served.finish() == 0
         assert not is_alive(served.pids["console"])
+
+
+def test_it_only_watches_a_rig_whose_arm_has_its_own_controller(browser, domain):
+    flags = "--backend", "external", "--namespace", "rig", "--sensor-timeout", 0
+    robot, steps = load_robot("cepheus"), itertools.count(1)
+    with (
+        Probe(domain, "rig") as probe,
+        Running(*CEPHEUS, "hil", *flags, "--console", "--console-port", 0, domain=domain) as stack,
+        Console(browser, address_of(stack), view=False) as console,
+    ):
+        states = probe.node.create_publisher(JointState, topics.JOINT_STATES, 10)
+        pose = {"position": np.radians([10, 20, 0])}
+        probe.node.create_timer(
+            0.02,
+            lambda: states.publish(
+                messages.joint_state(0.02 * next(steps), robot.joint_names, **pose)
+            ),
+        )
+        expect(console["axes"].locator("output")).to_have_text(["10.00", "20.00"])
+        expect(console["director"]).to_contain_text("cannot steer or stop")
+        expect(console["stop"]).to_be_disabled()
+        expect(console["place"]).to_have_text("rig")

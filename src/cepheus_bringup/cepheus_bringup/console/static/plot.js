@@ -69,8 +69,8 @@ function extent(lines, least) {
 }
 
 function ticks(low, high) {
-  const decade = 10 ** Math.floor(Math.log10((high - low) / 5));
-  const step = decade * [1, 2, 5, 10].find((factor) => (high - low) / (factor * decade) <= 5.5);
+  const decade = 10 ** Math.floor(Math.log10((high - low) / 6.5));
+  const step = decade * [1, 2, 5, 10].find((factor) => (high - low) / (factor * decade) <= 6.5);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
   return Array.from({ length }, (_, index) => (first + index) * step);

@@ -29,7 +29,7 @@ export function build(robot, frame) {
   $("step-axis").onchange = () => {
     const { unit, scale } = frame.axes[$("step-axis").selectedIndex];
     write($("step-unit"), `By [${unit}]`);
-    $("step-size").value = digits(robot.step * scale * (unit === "°" ? 1 : robot.reach / 2), 1);
+    $("step-size").value = digits(robot.step * scale * (unit === "°" ? 1 : robot.reach), 1);
   };
   if (frame.axes.length) $("step-axis").onchange();
   $("step-ramp").value = robot.ramp;
