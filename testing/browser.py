@@ -73,7 +73,7 @@ class Console:
             action()
             expect(self[name]).to_have_class(re.compile("done|refused"))
             text = self[name].text_content()
-            if not re.search("too late|silent|s old|are missing", text):
+            if not re.search("too late|silent|s old|are missing|not reached", text):
                 break
         return text
 

@@ -1,6 +1,7 @@
 """Each link's looks: the URDF's visuals where they can be read, or else a plain stand-in."""
 
 import logging
+import math
 import os
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ import trimesh
 from trimesh import Trimesh, creation
 
 from ff_common.arrays import Array
-from ff_dynamics import Configuration, Robot
+from ff_dynamics import Robot
 from ff_dynamics.description.urdf import parse_urdf
 from ff_dynamics.description.urdf_attributes import numbers, origin
 
@@ -138,24 +139,21 @@ def _stand_in(robot: Robot, link: str) -> Iterator[Shape]:
 
 
 def _drum(robot: Robot, mounts: list[Array], thickness: float) -> Iterator[Shape]:
-    """It ends below the base's origin, so that wheels stay in sight. A bar marks the x axis."""
+    """A planar robot's ends below the origin, so that its wheel shows. A bar marks the x axis."""
     radius, (ahead, _, up) = _drum_radius(robot), robot.level
-    top = -0.6 * thickness * up
-    yield Shape(_rod(top - (0.5 if robot.planar else 1) * radius * up, top, radius), _PALE)
+    top, bottom = -0.6 * thickness * up, -0.6 * radius * up
+    if not robot.planar:
+        top = max([radius / 2, *(abs(mount @ up) for mount in mounts)]) * up
+        bottom = -top
+    yield Shape(_rod(bottom, top, radius), _PALE)
     yield Shape(_rod(top + 0.5 * radius * ahead, top + 0.95 * radius * ahead, thickness / 3), _DARK)
-    for mount in mounts:
-        foot = mount - (mount @ up) * up
-        foot *= min(1.0, radius / max(float(np.linalg.norm(foot)), 1e-9))
-        if np.linalg.norm(mount - foot) > thickness:
-            yield Shape(_rod(foot, mount, 1.2 * thickness), _PALE)
 
 
 def _drum_radius(robot: Robot) -> float:
-    poses = Configuration(robot, np.zeros(len(robot.joints))).link_poses()
-    mounts = [
-        robot.level @ poses[j.child].translation for j in robot.joints if j.parent == robot.base
-    ]
-    return max([robot.reach / 6, *(float(np.hypot(x, y)) for x, y, _ in mounts)])
+    """It reaches to what is mounted on it, and is no slimmer than a barrel."""
+    links = (robot.chain_to(link) for link in robot.inertials)
+    mounts = [robot.level @ chain[0].offset for chain in links if chain]
+    return max(robot.reach / 6, *(max(math.hypot(x, y), 0.6 * abs(z)) for x, y, z in mounts))
 
 
 def _rod(start: Array, end: Array, radius: float) -> Trimesh:

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-NICENESS = 5
+NICENESS = 3
 
 
 def main() -> None:

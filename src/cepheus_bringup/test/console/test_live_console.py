@@ -155,14 +155,12 @@ def lose_the_data(console, stack, probe):
     expect(console["mode"]).to_have_text("running")
 
     goal = numbers(probe, "joint_goal")
+    console["axes"].get_by_label("elbow goal").fill("50")
+    expect(console["go"]).to_be_enabled()
     with stack.paused("console"):
-        console.page.evaluate(
-            "import('./link.js').then(({ask}) => { window.late = ask('go', "
-            "{values: [0, 50], cartesian: false}) })"
-        )
-        expect(console["message"]).to_contain_text(re.compile("has not answered for [4-9]|cannot"))
-        expect(console["hold"]).to_be_disabled()
-    assert "too late" in console.page.evaluate("window.late")["error"]
+        console["go"].click()
+        expect(console["message"]).to_contain_text(re.compile(r"answered for ([4-9]|\d\d)"))
+    expect(console["move-outcome"]).to_contain_text("too late")
     assert numbers(probe, "joint_goal") == pytest.approx(goal)
 
     os.kill(stack.pids["console"], signal.SIGKILL)
@@ -207,7 +205,7 @@ def test_it_joins_a_running_robot_and_keeps_out_of_a_task(browser, domain, tmp_p
         probe.node.create_publisher(Bool, topics.HEARTBEAT, 1)
         expect(console["director"]).to_contain_text("probe directs the robot")
         expect(console["hold"]).to_be_disabled()
-        console.page.keyboard.press("Escape")
+        console["stop"].click()
         probe.await_state("fault")
         served.ctrl_c()
         assert served.finish() == 0

@@ -1,11 +1,12 @@
 // Asks for one frame after another, shows it, and says when none comes.
 
-import { $, make, write } from "./dom.js";
+import { $, write } from "./dom.js";
 import { act, ask, connect, link } from "./link.js";
 import * as move from "./move.js";
 import { COLOURS, caption, draw } from "./plot.js";
 import * as step from "./step.js";
 import * as tune from "./tune.js";
+import "./view.js";
 
 const PERIOD = 100; // ms between frames
 const STALE = 1500; // ms since the newest frame was asked for
@@ -39,7 +40,7 @@ function take(next) {
   showStatus();
   move.update(frame);
   if (frame.parameters) tune.update(frame.parameters);
-  if (frame.steps) step.update(frame.steps);
+  step.update(frame);
   if (frame.rows.length) showPlots(frame.rows);
 }
 
@@ -92,7 +93,8 @@ function showStatus() {
   $("message").title = $("message").textContent;
   write($("detail"), stale ? (said ? `Last heard: ${mode}. ${plain ? "" : said}` : "") : details(status));
 
-  const locked = Boolean(stale || !controlled || director || (onRig && !$("unlock").checked));
+  // A request on stale data is refused with the reason. Locking for it would wipe what is typed.
+  const locked = Boolean(!link.isOpen || !controlled || director || (onRig && !$("unlock").checked));
   const reason = director
     ? `${director} directs the robot. Goals and gains are locked.`
     : "The arm has a controller of its own, which this page cannot steer or stop.";
@@ -101,7 +103,7 @@ function showStatus() {
   $("rig").hidden = !onRig || !$("director").hidden;
   $("tune").disabled = locked;
   $("move").disabled = $("stepping").disabled = locked || mode !== "running";
-  $("enable").disabled = Boolean(stale) || !controlled || !["off", "fault"].includes(mode);
+  $("enable").disabled = !link.isOpen || !controlled || !["off", "fault"].includes(mode);
   $("stop").disabled = $("off").disabled = Boolean(onRig && !controlled);
 }
 
@@ -115,25 +117,10 @@ function details({ law, natural_frequency: frequency, loop_rate: rate, compute_t
   return parts.filter(Boolean).join("  ·  ");
 }
 
-function stopOnEscape({ key }) {
-  if (key === "Escape") $("stop").click();
-}
-
-// The view shows viser's scene without its panel.
-function adoptView() {
-  const view = $("view").contentDocument;
-  view.addEventListener("keydown", stopOnEscape, true);
-  view.head.append(Object.assign(view.createElement("link"), { rel: "stylesheet", href: "view.css" }));
-}
-
 $("stop").onclick = () => act($("switch-outcome"), "Stop is on its way.", "stop");
 $("off").onclick = () => act($("switch-outcome"), "Switching off.", "off");
 $("enable").onclick = () => act($("switch-outcome"), "Enabling.", "enable");
 $("recentre").onclick = () => ask("recentre");
-$("no-view").hidden = Boolean(make("canvas").getContext("webgl2"));
-$("view").onload = adoptView;
-adoptView();
-addEventListener("keydown", stopOnEscape, true);
 addEventListener("resize", () => frame && showPlots([]));
 history.replaceState(null, "", "/"); // A token stays out of the address bar.
 setInterval(showStatus, 250);

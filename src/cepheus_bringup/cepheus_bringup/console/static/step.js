@@ -21,6 +21,7 @@ const FIGURES = {
 };
 
 let cartesian;
+let goal;
 let shown = [];
 
 export function build(robot, frame) {
@@ -29,7 +30,7 @@ export function build(robot, frame) {
   $("step-axis").onchange = () => {
     const { unit, scale } = frame.axes[$("step-axis").selectedIndex];
     write($("step-unit"), `By [${unit}]`);
-    $("step-size").value = digits(robot.step * scale * (unit === "°" ? 1 : robot.reach), 1);
+    $("step-size").value = digits(robot.step * scale * (unit === "°" ? 1 : Math.min(robot.reach, 0.4)), 1);
   };
   if (frame.axes.length) $("step-axis").onchange();
   $("step-ramp").value = robot.ramp;
@@ -45,7 +46,12 @@ function plot() {
   draw($("step-plot"), [unit, ...lines], { from: -0.1, to: shown[0]?.rows.at(-1)[0] ?? 2, least: 1 });
 }
 
-export function update(steps) {
+export function update(frame) {
+  ({ goal } = frame);
+  if (frame.steps) show(frame.steps);
+}
+
+function show(steps) {
   shown = steps;
   const heads = steps.map((step) => {
     const head = make("th", {}, `#${step.number}: ${length(step.size, step)}`);
@@ -67,7 +73,9 @@ $("step").onclick = async () => {
   const [size, ramp, duration] = ["size", "ramp", "duration"].map((name) => $(`step-${name}`).value);
   const request = { axis: $("step-axis").selectedIndex, size, ramp, duration, cartesian };
   $("step").disabled = true;
-  // The next one leads back, so that the arm does not wander.
-  if (await act($("step-outcome"), "Recording.", "step", request)) $("step-size").value = -size;
+  const before = goal?.[request.axis];
+  await act($("step-outcome"), "Recording.", "step", request);
+  // If the arm has moved, the next step leads back.
+  if ((goal?.[request.axis] - before) / size > 0.5) $("step-size").value = -size;
   $("step").disabled = false;
 };
