@@ -49,7 +49,7 @@ class Page:
         self.scene: Scene | None = None
         self._parameters: tuple[int, list[dict[str, Any]]] = (-1, [])
         self._draft: list[float | None] = []
-        self._asked_at, self._recentre, self._unlocked = -math.inf, False, False
+        self._asked_at, self._recentre, self._unlocked = -math.inf, True, False
 
     async def answer(self, request: Request) -> dict[str, Any]:
         """The reply has the request's `id`, and either its result or an `error`."""
@@ -76,7 +76,7 @@ class Page:
         if not (self.scene and state) or time.monotonic() - self._asked_at > _KEEPS_UP:
             return
         joint_goal, tip_goal, draft = watch.vector("joint_goal"), watch.vector("tip_goal"), None
-        self.scene.show(state, joint_goal, None if tip_goal is None else tip_goal[:3])
+        self.scene.show(state, watch.trail, joint_goal, None if tip_goal is None else tip_goal[:3])
         if not watch.director and (self._unlocked or not watch.on_rig):
             with suppress(FreefloatError):
                 draft = self._desk.goal_with(self._draft or [None] * len(watch.axes))

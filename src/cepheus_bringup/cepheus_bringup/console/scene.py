@@ -1,6 +1,6 @@
 """The 3D view: robot, mass centre, tip trace, goal, and a goal that is not yet sent."""
 
-from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,6 @@ from ff_common.arrays import Array
 from ff_dynamics import Configuration, Robot, State, Tip
 from ff_dynamics.mechanics.rotations import to_quaternion
 
-_TRACE = 300  # points
 _CELLS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)  # m
 _GOAL, _DRAFT, _TRAIL, _GRID = (34, 160, 90), (140, 90, 210), (235, 120, 30), (215, 220, 227)
 _UNSEEN = 5e-4  # rad, or arm reaches: a smaller change is not sent, so a still robot costs nothing
@@ -44,7 +43,6 @@ class Scene:
         self._centre = scene.add_label(  # Unlike a mesh, it shows through the base.
             "/centre", "⊕", anchor="center-center", font_screen_scale=1.6, visible=False
         )
-        self._trace: deque[Array] = deque(maxlen=_TRACE)
         self._line = scene.add_line_segments(
             "/trace", np.zeros((1, 2, 3)), _TRAIL, thickness=2.5, thickness_units="screen"
         )
@@ -65,11 +63,10 @@ class Scene:
         self.dragged: tuple[int, list[float]] = (0, [])
         self._held = False
 
-    def show(self, state: State, joint_goal: Array | None, tip_goal: Array | None) -> None:
-        """The robot, and the goal that the controller has."""
-        tip = Tip(state).position
-        if not self._trace:
-            self.look_at(state)
+    def show(
+        self, state: State, trace: Sequence[Array], joint_goal: Array | None, tip_goal: Array | None
+    ) -> None:
+        """The robot, where its tip has been, and the goal that the controller has."""
         self._actual.show(state)
         arrived = joint_goal is None or np.allclose(
             joint_goal, state.positions[self._robot.arm], 0, 5e-3
@@ -77,9 +74,8 @@ class Scene:
         self._goal.show(state, None if arrived else joint_goal)
         _place(self._centre, state.mass_centre, self._robot)
         _place(self._tip_goal, tip_goal, self._robot)
-        if not self._trace or np.linalg.norm(tip - self._trace[-1]) > self._robot.reach / 200:
-            self._trace.append(tip)
-            points = np.array([self._trace[0], *self._trace], np.float32)
+        points = np.array([trace[0], *trace], np.float32)
+        if not np.array_equal(points[-1], self._line.points[-1, 1]):
             self._line.points = np.stack([points[:-1], points[1:]], axis=1)
 
     def show_draft(self, state: State, joints: Array | None, tip: Array | None) -> None:

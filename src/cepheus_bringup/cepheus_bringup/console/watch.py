@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from queue import SimpleQueue
 
 import numpy as np
@@ -14,6 +15,7 @@ from ff_controllers.telemetry import Telemetry
 from ff_dynamics import Robot, State, Tip
 
 STALE = 1.0  # s
+_TRAIL = 300  # points
 
 
 class Watch:
@@ -22,6 +24,7 @@ class Watch:
     Attributes:
         status: The diagnostics of the controller or, where the rig runs without, the `hil` node's.
         state, tip: The newest; None before the first sample.
+        trail: Where the tip has been.
         director: The task that moves the robot, or "".
         on_rig: Whether a HIL rig's carrier may follow the robot.
         changes: How often the controller's parameters may have changed.
@@ -33,6 +36,7 @@ class Watch:
         self.status: dict[str, str] = {}
         self.state: State | None = None
         self.tip: Array | None = None
+        self.trail: deque[Array] = deque(maxlen=_TRAIL)
         self.director, self.on_rig, self.changes = "", False, 0
         self.taps: list[SimpleQueue[Tracking]] = []
         self._status_at = self._sample_at = -math.inf
@@ -106,7 +110,9 @@ class Watch:
             tap.put(tracking)
 
     def locate(self) -> None:
-        """Bring `state` and `tip` up to the newest sample."""
+        """Bring `state`, `tip` and `trail` up to the newest sample."""
         if self._newest:
             state, self._newest = state_of(self._newest, self.robot, -1), None
-            self.tip, self.state = Tip(state).position, state
+            self.tip, self.state = (tip := Tip(state).position), state
+            if not self.trail or np.linalg.norm(tip - self.trail[-1]) > self.robot.reach / 200:
+                self.trail.append(tip)
