@@ -1,10 +1,8 @@
 """Friction compensation that cannot feed a limit cycle."""
 
+import math
 from dataclasses import replace
 
-import numpy as np
-
-from ff_common.arrays import Array
 from ff_dynamics import Robot
 
 SAFE_SHARE = 0.7
@@ -12,15 +10,14 @@ SAFE_SHARE = 0.7
 STILL = 0.002  # rad/s: a rate below this is noise
 
 
-def direction_of(rates: Array, still: Array) -> Array:
-    """Each rate's sign, faded to zero as the rate falls to `still`."""
-    size = (np.abs(rates) / still - 1) / 3
-    return np.copysign(np.minimum(np.maximum(size, 0.0), 1.0), rates)
+def direction_of(rate: float, still: float) -> float:
+    """The rate's sign, faded to zero as the rate falls to `still`."""
+    return math.copysign(min(max((abs(rate) / still - 1) / 3, 0.0), 1.0), rate)
 
 
-def friction_torque(coulomb: Array, planned: Array, otherwise: Array) -> Array:
+def friction_torque(coulomb: float, planned: float, otherwise: float) -> float:
     """All of `coulomb` in the `planned` direction; where none is, a safe share `otherwise`."""
-    return coulomb * (planned + SAFE_SHARE * (1 - np.abs(planned)) * otherwise)
+    return coulomb * (planned + SAFE_SHARE * (1 - abs(planned)) * otherwise)
 
 
 def idealised(robot: Robot, *, friction: bool, play: bool) -> Robot:

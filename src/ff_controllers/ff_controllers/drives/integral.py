@@ -1,5 +1,9 @@
 """Integral action for joints that stick."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from ff_common.arrays import Array
@@ -16,6 +20,33 @@ _WIDEST = 8  # overshoots that count
 _REST = 3.0  # s within the deadband, after which leaving it starts the count afresh
 
 
+@dataclass
+class _Joint:
+    """What the integral knows of one joint. `pull` is the sign of its error, or 0 once arrived."""
+
+    stuck_at: float
+    pull: float = 0.0
+    blocked: bool = False
+    given: float = 0.0  # N m, since it last moved
+    side: float = 0.0
+    overshoots: int = 0
+    rested: float = 0.0
+
+    def judge(
+        self, error: float, position: float, planned: bool, deadband: float, step: float
+    ) -> None:
+        deadband *= _WIDENING ** max(self.overshoots - _OVERSHOOTS, 0)
+        outside = abs(error) > deadband or error * self.pull > deadband / 2
+        pull = math.copysign(1.0, error) if outside else 0.0
+        self.overshoots = min(self.overshoots + (pull * self.side < 0), _OVERSHOOTS + _WIDEST)
+        if planned or (outside and self.rested >= _REST):
+            self.overshoots = 0
+        self.rested, self.side = 0.0 if outside else self.rested + step, pull or self.side
+        if abs(position - self.stuck_at) > deadband or pull != self.pull:
+            self.stuck_at, self.given, self.blocked = position, 0.0, False
+        self.pull = pull
+
+
 class Integral:
     """Integrates the law's own spring torque, so that every mode settles alike.
 
@@ -26,15 +57,21 @@ class Integral:
 
     Attributes:
         torque: [N m], shape (a,).
-        pull: The sign of each error, or 0 for a joint that has arrived.
-        blocked: Which joints do not yield.
     """
 
     def __init__(self, friction: Array, positions: Array) -> None:
-        self._friction, self._stuck_at = friction, positions
-        self.torque, self.pull, self._given = np.zeros((3, len(friction)))
-        self._side, self._overshoots, self._rested = np.zeros((3, len(friction)))
-        self.blocked = np.zeros(len(friction), dtype=bool)
+        self._friction, self.torque = friction, np.zeros(len(friction))
+        self._joints = [_Joint(position) for position in positions.tolist()]
+
+    @property
+    def pull(self) -> list[float]:
+        """The sign of each error, or 0 for a joint that has arrived."""
+        return [joint.pull for joint in self._joints]
+
+    @property
+    def blocked(self) -> list[bool]:
+        """Which joints do not yield."""
+        return [joint.blocked for joint in self._joints]
 
     def tune(self, gain: Array, stiffness: Array, damping: Array, deadband: Array) -> None:
         """Take Ki/Kp [1/s] per joint, the law's joint-space matrices, and the deadband [rad]."""
@@ -49,30 +86,30 @@ class Integral:
         self._limit = (room + _LARGEST_ANGLE * stiffness.diagonal()) * (gain > 0)
 
     def advance(
-        self, error: Array, state: State, planned: Array, step: float, limited: bool
+        self, error: Array, state: State, planned: Sequence[float], step: float, limited: bool
     ) -> None:
         """One `step` [s]. While the torque is `limited`, the integral may only shrink.
 
         `planned` is not zero for the joints that are meant to be on the move.
         """
-        size, positions = np.abs(error), state.positions.take(state.robot.arm)
-        deadband = self._deadband * _WIDENING ** np.maximum(self._overshoots - _OVERSHOOTS, 0)
-        pull = np.sign(error) * ((size > deadband) | (error * self.pull > deadband / 2))
-        overshoots = np.minimum(self._overshoots + (pull * self._side < 0), _OVERSHOOTS + _WIDEST)
-        self._overshoots = overshoots * ((planned == 0) & (np.abs(pull) * self._rested < _REST))
-        self._rested = (self._rested + step) * (pull == 0)
-        self._side = np.where(pull, pull, self._side)
-
-        freed = (np.abs(positions - self._stuck_at) > deadband) | (pull != self.pull)
-        self.pull, self._stuck_at = pull, np.where(freed, positions, self._stuck_at)
-        self._given = self._given * ~freed
-        self.blocked = (self.blocked & ~freed) | (np.abs(self._given) > self._budget)
-
-        active = pull * ~self.blocked
-        slope = self._gain.dot(active * np.minimum(size, self._largest)) * np.abs(active)
-        slope += self._ramp * active * (np.abs(state.arm_rates) < STILL)
-        if limited:
-            slope *= slope * self.torque < 0
-        slope -= self.blocked * self._given * _RAMP_PER_FRICTION
-        self._given += slope * step
-        self.torque = np.minimum(np.maximum(self.torque + slope * step, -self._limit), self._limit)
+        positions, errors = state.positions.take(state.robot.arm), []
+        for i, joint in enumerate(self._joints):
+            joint.judge(
+                error.item(i), positions.item(i), planned[i] != 0, self._deadband.item(i), step
+            )
+            joint.blocked |= abs(joint.given) > self._budget.item(i)
+            size = min(abs(error.item(i)), self._largest.item(i))
+            errors.append(0.0 if joint.blocked else joint.pull * size)
+        slopes, torque = self._gain.dot(errors).tolist(), self.torque.tolist()
+        for i, joint in enumerate(self._joints):
+            slope = slopes[i] if joint.pull else 0.0
+            if abs(state.arm_rates.item(i)) < STILL:
+                slope += self._ramp.item(i) * joint.pull
+            if joint.blocked:
+                slope = -joint.given * _RAMP_PER_FRICTION
+            elif limited and slope * torque[i] >= 0:
+                slope = 0.0
+            joint.given += slope * step
+            limit = self._limit.item(i)
+            torque[i] = min(max(torque[i] + slope * step, -limit), limit)
+        self.torque = np.array(torque)

@@ -58,7 +58,7 @@ class DriveLayer:
         # Links that float in their play move the tip's estimate. To chase that would be to hunt.
         self._law, self._kind, doubt = law, type(law), self._play * law.cartesian
         self._deadband = np.maximum(math.radians(settings.deadband_deg), _DEADBAND_PER_PLAY * doubt)
-        self._still = STILL + _STILL_PER_PLAY * doubt
+        self._still = (STILL + _STILL_PER_PLAY * doubt).tolist()
         self._acts = bool(self._gain.any() or (self._share * (self._coulomb + self._viscous)).any())
         is_loose = bool(self._play.any()) or self.rattled or settings.play_guard == "always"
         self._listens = settings.play_guard != "never" and (is_loose or bool(self._coulomb.any()))
@@ -93,14 +93,14 @@ class DriveLayer:
         if not self._acts:
             return torque
         error, rates = self._law.joint_demand(state, reference)
-        planned = direction_of(rates, self._still)
+        planned = list(map(direction_of, rates.tolist(), self._still))
         if self._law.yields:
-            otherwise = direction_of(state.arm_rates, self._still)
+            otherwise = list(map(direction_of, state.arm_rates.tolist(), self._still))
         else:
             limited = limited or restrained or bool(guard and guard.holding)
             integral.advance(error, state, planned, step, limited)
-            otherwise, self.lag = integral.pull, float(np.abs(error).max())
-        friction = friction_torque(self._coulomb, planned, otherwise)
+            otherwise, self.lag = integral.pull, max(map(abs, error.tolist()))
+        friction = np.array(list(map(friction_torque, self._coulomb.tolist(), planned, otherwise)))
         return torque + self._share * (friction + self._viscous * rates) + integral.torque
 
     def _tune(self, state: State) -> None:

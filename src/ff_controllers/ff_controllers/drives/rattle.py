@@ -14,7 +14,7 @@ class Rattle:
 
     def __init__(self, friction: Array, period: float) -> None:
         self._friction, self._beats = friction, min(period / SHORTEST_BEAT, 1.0)
-        self._side, self._swings, self._since = np.zeros((3, len(friction)))
+        self._side, self._swings, self._since = np.zeros((3, len(friction))).tolist()
 
     def tune(self, damping: Array) -> None:
         """Take the joints' Kd."""
@@ -22,12 +22,11 @@ class Rattle:
 
     def is_in(self, torque: Array) -> bool:
         """Whether this sample's `torque` [N m] completes one."""
-        self._since += self._beats
-        swung = (np.abs(torque) > self._audible) & (torque * self._side <= 0)
-        if not swung.any():
-            return False
-        self._swings[swung] = (self._swings[swung] + 1) * (self._since[swung] <= _SWING)
-        self._side[swung], self._since[swung] = np.sign(torque[swung]), 0
-        if heard := bool(self._swings.max() >= _SWINGS):
-            self._swings[:] = 0
+        for i, value in enumerate(torque.tolist()):
+            self._since[i] += self._beats
+            if abs(value) > self._audible.item(i) and value * self._side[i] <= 0:
+                self._swings[i] = (self._swings[i] + 1) * (self._since[i] <= _SWING)
+                self._side[i], self._since[i] = value, 0.0
+        if heard := bool(max(self._swings) >= _SWINGS):
+            self._swings = [0.0] * len(self._swings)
         return heard
