@@ -42,6 +42,7 @@ class ActiveReference:
     _begin: float
     _unchecked: bool
     _checking: Trajectory | None
+    _converted: tuple[Sample, TipSample] | None = None  # A goal at rest is always the same sample.
 
     def __init__(self, law: Law, settings: ControllerSettings, time: float, state: State) -> None:
         self.cartesian, self.turns = law.cartesian, law.pose
@@ -77,7 +78,11 @@ class ActiveReference:
     def __call__(self, time: float) -> Sample | TipSample:
         """The same, as the law takes it."""
         sample = self.coordinates(time)
-        return TipSample.of(sample) if self.cartesian else sample
+        if not self.cartesian:
+            return sample
+        if not self._converted or self._converted[0] is not sample:
+            self._converted = sample, TipSample.of(sample)
+        return self._converted[1]
 
     def advance(self, time: float) -> Sample | TipSample:
         """Pass the next sample through the limiter."""

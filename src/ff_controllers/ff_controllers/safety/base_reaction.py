@@ -45,7 +45,7 @@ def _share_shown(turns: BaseTurns, expected: Array) -> float:
     bent = bends(times, series)
     bent -= bent.mean(axis=2, keepdims=True)
     asked, known = np.hsplit(bent.reshape(len(series), -1).T, [2])
-    seen, due = (asked - known @ np.linalg.lstsq(known, asked, rcond=1e-6)[0]).T
+    seen, due = (asked - known @ (np.linalg.pinv(known) @ asked)).T
     common = seen @ due
     clear = common**2 > _EXPLAINED * (seen @ seen) * (due @ due)
     return float(common / (due @ due)) if clear else 0.0

@@ -110,6 +110,11 @@ def test_joints_that_are_free_together_move_each_other():
         assert moves_unseen(turns, STATE, joints) is moves
 
 
+def test_where_nothing_turns_nothing_is_shown():
+    with np.errstate(all="raise"):
+        assert not moves_unseen(turns_of(0 * TIMES), STATE, {1: followed(0 * SILENT)})
+
+
 def test_a_path_that_tells_nothing_is_not_looked_for():
     joint = followed(0.1 * step(SILENT), telling=False)
     assert moves_unseen(turns_of(0.1 * step(TIMES)), STATE, {1: joint}) is False

@@ -174,9 +174,10 @@ def test_the_least_and_the_most_unseen_travel(last, count):
     assert bench.until_withheld() == count
 
 
-def test_a_joint_may_use_just_half_of_its_room():
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_joint_may_use_just_half_of_its_room(sign):
     ahead = 0.5 * STEP + 0.5 / 20
-    assert Bench(last=0.5, place=0.0, room=(9, 2 * ahead)).until_withheld() == 2
+    assert Bench(last=0.5 * sign, place=0.0, room=(9, 2 * ahead)[::sign]).until_withheld() == 2
 
 
 def test_a_wheel_may_turn_any_distance_unseen():
@@ -228,6 +229,12 @@ def test_a_load_is_learnt_by_degrees_and_less_the_joints_own_acceleration():
 )
 def test_a_resting_impedance_may_hold_any_push(changes, count):
     assert Bench(**{"yields": True} | changes).until_withheld(only(B, 256)) == count
+
+
+def test_an_impedance_that_fell_silent_within_its_move_holds_no_push_after_it():
+    bench = Bench(yields=True, end=STEP)
+    bench.tick(count=4)
+    assert bench.until_withheld(only(B, 256)) == 1
 
 
 def test_an_impedance_that_is_withheld_is_braked_all_the_same():
@@ -303,11 +310,10 @@ def test_an_arm_whose_joints_are_all_suspect_is_frozen_although_the_wheel_counts
 
 @pytest.mark.parametrize("counts_on", [True, False])
 def test_two_suspects_are_no_dead_driver_if_the_arm_has_counted_since(counts_on):
-    bench = Bench(error=1.0, time=1.0)
-    bench.counting[WHEEL] = 0
-    bench.tick([0, 256, 256])
-    bench.counting[A] = counts_on
-    assert (bench.until_fault(), bench.cause[:22]) == (17, "The encoder of 'wheel'")
+    bench = Bench(last=2.0, time=1.0)
+    bench.tick()
+    bench.counting = only(A, counts_on)
+    assert (bench.until_fault(only(WHEEL, 256)), bench.cause[:22]) == (18, "The encoder of 'wheel'")
 
 
 @pytest.mark.parametrize(("joint", "name", "count"), [(B, "b", 14), (WHEEL, "wheel", 6)])

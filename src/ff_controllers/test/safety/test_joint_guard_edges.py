@@ -24,8 +24,25 @@ def guard_for(name, start):
 def test_a_joint_at_just_half_its_allowed_speed_is_left_alone():
     state, torque = State.of(FREE, [0, 0], [0, 0.95 * 4 / 2]), np.array([0, 900.0])
     guard = guard_for("pd", state)
+    assert guard.acting is False
     assert guard(torque, state) is torque
     assert guard.acting is False
+
+
+def test_a_joint_may_keep_just_its_allowed_speed():
+    state, torque = State.of(FREE, [0, 0], [0, 0.95 * 4]), np.zeros(2)
+    assert guard_for("pd", state)(torque, state) is torque
+
+
+def test_a_joint_that_is_pushed_back_too_fast_feels_both_bounds():
+    start, state = State.of(BOUNDED, [-0.5, -0.5]), State.of(BOUNDED, [-0.5, 0.006], [0, -0.01])
+    guards = (
+        JointGuard(make_law("pd"), np.full(2, 1e3), np.full(2, limit), 0.005, start)
+        for limit in (0.01, 4)
+    )
+    slow, fast = (guard(np.zeros(2), state) for guard in guards)
+    eased = np.linalg.solve(state.configuration.arm_inertia, slow - fast)
+    assert eased == pytest.approx([0, 24 * 0.05 * 0.01])
 
 
 @pytest.mark.parametrize(

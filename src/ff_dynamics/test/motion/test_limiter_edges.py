@@ -31,3 +31,9 @@ def test_a_reference_that_touches_a_bound_passes(last, wanted):
 def test_a_small_gap_is_closed_at_the_rate_that_takes_two_steps():
     gap = CHANGE * STEP
     assert Limiter(LIMITS, one(0)).follow(one(gap), STEP).rate == gap / (2 * STEP)
+
+
+def test_the_gap_is_what_the_mean_of_both_rates_leaves():
+    gap, wanted_rate = CHANGE * STEP, 1 - CHANGE
+    wanted = one((1 + wanted_rate) * STEP / 2 + gap, wanted_rate)
+    assert Limiter(LIMITS, one(0, 1)).follow(wanted, STEP).rate == wanted_rate + gap / (2 * STEP)
