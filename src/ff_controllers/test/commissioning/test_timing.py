@@ -1,10 +1,13 @@
 """The probe in a late and irregular loop: it blames the loop, and a joint only if that is wrong."""
 
+import itertools
+
 import numpy as np
 import pytest
 
+from ff_controllers.commissioning.bench import Bench
 from ff_controllers.commissioning.timing import Timing
-from ff_dynamics import load_robot
+from ff_dynamics import State, load_robot
 from geared import LAB, with_arm_drives
 from probing import Link, ProbeRun, Wiring, bare
 
@@ -55,3 +58,32 @@ def test_a_joint_is_not_blamed_for_commands_that_were_lost_for_a_while(caplog):
     while "Probing the inertia" not in caplog.text and run.controller.mode != "fault":
         run.step()
     assert run.controller.cause == ""
+
+
+def one_move(friction, unheard=()):
+    """A push and brake on a lone mass. Returns the move, and the rate that it leaves [rad/s]."""
+    bench = Bench(State.of(PRIOR, np.zeros(3)), 0.005, np.ones(3), np.ones(3))
+    script, position, rate, torque, silent = bench.move(0, 0.3, -0.3, 0.1, 1.0), 0.0, 0.0, 0.0, 0
+    for sample in itertools.count():
+        silent = silent + 1 if sample in unheard else 0
+        if not silent:
+            bench.record.times.append(0.005 * sample)
+            bench.record.positions.append(np.array([position, 0, 0]))
+            try:
+                torque = next(script)[0]
+            except StopIteration as end:
+                return end.value, rate
+        rate += 0.005 * torque * (silent <= 10) / 0.05
+        rate -= np.clip(rate, -0.1 * friction, 0.1 * friction)
+        position += 0.005 * rate
+
+
+def test_a_move_lasts_until_friction_has_stopped_the_joint():
+    assert one_move(friction=0.05)[1] == 0
+
+
+@pytest.mark.parametrize("first", [5, 15, 25])
+def test_a_move_that_a_pause_hits_is_spoilt_but_still_braked(first):
+    move, rate = one_move(friction=0.0, unheard=range(first, first + 60))
+    assert move.spoilt
+    assert abs(rate) < 1e-9
