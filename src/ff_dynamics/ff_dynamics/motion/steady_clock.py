@@ -7,6 +7,7 @@ LATE = 0.05
 """How long [s] a sample may be overdue before that is a gap."""
 LONGEST_PAUSE = 0.45
 """The longest gap [s] that is ridden through: 0.4 s, and slack for the scheduler."""
+_CATCH_UP = 0.15  # s of samples that a late sender may deliver at once
 _SLOWEST = 0.1  # s between samples, until their period is known
 
 
@@ -40,7 +41,8 @@ class SteadyClock:
 
         A stamp in the past does not, unless the next one goes on from it. One far ahead is either a
         step or the end of a gap. Its `arrival` [s] on the receiver's steady clock tells which.
-        Without that, it is a step if the samples go on `unbroken`.
+        Without that, it is a step if the samples go on `unbroken`. If they do not, a short leap is
+        always a gap: a sender that catches up overflows the queue, and keeps nobody waiting.
         """
         step, period = stamp - self.stamp, self.period or _SLOWEST
         behind, self._behind = self._behind, stamp if step < 0 else math.inf
@@ -51,8 +53,9 @@ class SteadyClock:
             if len(self._periods) >= 20:
                 self.period = sum(self._periods) / len(self._periods)
         elif step > 0:
-            guess = period if unbroken and step > LONGEST_PAUSE else step
-            step = self._taken(step, self._waited(arrival, guess, period))
+            if unbroken or step > _CATCH_UP + period:
+                guess = period if unbroken and step > LONGEST_PAUSE else step
+                step = self._taken(step, self._waited(arrival, guess, period))
         elif behind < stamp < self.stamp:
             step = self._taken(math.inf, self._waited(arrival, 2 * period, 2 * period))
         else:

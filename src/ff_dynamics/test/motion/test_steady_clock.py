@@ -23,6 +23,8 @@ def running(arrivals=True):
         (0.3, 0.3, True, 0.3),
         (2.0, 2.0, True, 2.0),
         (0.3, 0.02, False, PERIOD),
+        (0.065, 0.045, False, 0.065),  # a driver that lagged catches up, and samples are lost
+        (0.065, 0.005, True, PERIOD),
         (2.3, 0.3, False, 0.3),
         (0.3, None, True, 0.3),
         (2.0, None, False, 2.0),
