@@ -6,7 +6,6 @@ daemon, as a user's do. Only their discovery range is set, to keep them on this 
 
 import argparse
 import itertools
-import os
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from benchmarks.tools import table
-from live import CEPHEUS, PLAIN, Probe, Running, new_domain, wait_for
+from live import CEPHEUS, Probe, Running, as_in_a_terminal, new_domain, wait_for
 
 _BACKENDS = ("sim", "sim_ros2_control")
 _MOVE = "/controller/joint_trajectory", "trajectory_msgs/msg/JointTrajectory"
@@ -41,8 +40,8 @@ def _changes() -> Iterator[tuple[str, ...]]:
 
 def _ros2(domain: int, *words: str) -> bool:
     """Whether the command succeeded."""
-    environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
-    command = (*PLAIN, "timeout", "10", "ros2", *words)
+    environment = as_in_a_terminal() | {"ROS_DOMAIN_ID": str(domain)}
+    command = ("timeout", "10", "ros2", *words)
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     if failed := done.returncode or "failed" in done.stdout:
         print(f"\nros2 {' '.join(words[:3])}: {done.stdout}{done.stderr}".rstrip(), file=sys.stderr)
@@ -62,7 +61,7 @@ def _domain() -> Iterator[int]:
 def control(backend: str, calls: int) -> tuple[object, ...]:
     """One call after another, against `cepheus control`. After a fault it is enabled again."""
     failed = faults = 0
-    words = (*PLAIN, *CEPHEUS, "control", "--backend", backend)
+    words = (*CEPHEUS, "control", "--backend", backend)
     with (
         _domain() as domain,
         Running(*words, domain=domain, quiet=True) as stack,
@@ -94,7 +93,7 @@ def identify(backend: str, runs: int) -> tuple[object, ...]:
 
 def _identify_once(domain: int, backend: str) -> Counter[str]:
     counts = Counter[str]()
-    words = (*PLAIN, *CEPHEUS, "identify", "--backend", backend, "--pace", "realtime")
+    words = (*CEPHEUS, "identify", "--backend", backend, "--pace", "realtime")
     with (
         tempfile.TemporaryDirectory() as folder,
         Running(*words, domain=domain, cwd=folder, quiet=True) as stack,
