@@ -1,7 +1,5 @@
 """The probe in a late and irregular loop: it blames the loop, and a joint only if that is wrong."""
 
-import itertools
-
 import numpy as np
 import pytest
 
@@ -64,7 +62,7 @@ def one_move(friction, unheard=()):
     """A push and brake on a lone mass. Returns the move, and the rate that it leaves [rad/s]."""
     bench = Bench(State.of(PRIOR, np.zeros(3)), 0.005, np.ones(3), np.ones(3))
     script, position, rate, torque, silent = bench.move(0, 0.3, -0.3, 0.1, 1.0), 0.0, 0.0, 0.0, 0
-    for sample in itertools.count():
+    for sample in range(1000):
         silent = silent + 1 if sample in unheard else 0
         if not silent:
             bench.record.times.append(0.005 * sample)
@@ -76,6 +74,7 @@ def one_move(friction, unheard=()):
         rate += 0.005 * torque * (silent <= 10) / 0.05
         rate -= np.clip(rate, -0.1 * friction, 0.1 * friction)
         position += 0.005 * rate
+    raise AssertionError("the move does not end")
 
 
 def test_a_move_lasts_until_friction_has_stopped_the_joint():
