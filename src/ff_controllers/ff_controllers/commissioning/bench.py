@@ -145,7 +145,7 @@ class Bench:
         while self._is_slowing(joint) and record.now - end < _LONGEST_REST:
             yield self._bias
         times, gone = gone_since_start()
-        arrived = min(np.searchsorted(times, turn - start + timing.delay), len(times) - 1)
+        arrived = min(int(np.searchsorted(times, turn - start + timing.delay)), len(times) - 1)
         effect = gone[arrived], np.abs(gone).max(axis=0), self.stirred(start)
         return Move(push, start, turn, end, *effect, self._has_paused(start))
 
