@@ -23,8 +23,9 @@ class Timing:
 
     @property
     def delay(self) -> float:
-        """From a command to its effect [s]; the usual one, unless moves have shown more."""
-        return max(statistics.median_low(self._delays or [0.0]), self._usual)
+        """From a command to its effect [s]; the usual one, unless moves clearly show more."""
+        shown = statistics.median_low(self._delays or [0.0])
+        return shown if shown > 2 * self._usual else self._usual
 
     @property
     def extra(self) -> float:
@@ -38,13 +39,14 @@ class Timing:
         an eighth as from there to that half. The joint cannot have begun after `latest` [s].
         """
         eighth, half = (first_time(times, gone, share * gone.max()) for share in (1 / 8, 1 / 2))
-        self._delays.append(min(2 * eighth - half, latest))
+        if (delay := min(2 * eighth - half, latest)) > 0:  # Or else it was drift that was timed.
+            self._delays.append(delay)
         if len(self._delays) > 3:
             self.check()
 
     def check(self) -> None:
         """Raise a `Fault` if the commands are too late for the probe."""
-        if self.delay > max(_LONGEST_DELAY, 2 * self._usual):
+        if self.delay > max(_LONGEST_DELAY, self._usual):
             raise Fault(
                 f"The loop is too late to probe the joints: commands act after about "
                 f"{1000 * self.delay:.0f} ms. {_ADVICE}"

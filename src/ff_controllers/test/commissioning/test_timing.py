@@ -16,11 +16,12 @@ ROUGH = Link(delay=4, jitter=3, repeats=0.2, stalls=0.5, pauses=0.3)
 
 def test_the_delay_is_found_whatever_the_push_and_the_friction():
     rng, times = np.random.default_rng(0), np.arange(0, 0.4, 0.005)
-    for delay, push, share in rng.uniform([0.01, 0.06, 0.0], [0.06, 0.15, 0.9], (50, 3)):
+    for delay, push, share in rng.uniform([0.02, 0.06, 0.0], [0.06, 0.15, 0.9], (50, 3)):
         rates = np.minimum((1 - share) * (times - delay), 2 * push - (1 + share) * (times - delay))
         travel = np.cumsum(np.convolve(rates.clip(0), [0.5, 0.5])[:-1])
         timing = Timing(0.005)
         timing.measure(times, travel, np.inf)
+        timing.measure(times, 0.1 * times, np.inf)  # Drift says nothing of it.
         assert timing.delay == pytest.approx(delay, abs=0.002)
 
 
