@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+import uuid
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -40,6 +41,7 @@ os.environ.update(_AS_A_DRIVER)
 
 CEPHEUS = (sys.executable, "-m", "cepheus_bringup")
 _domains = itertools.count(os.getpid())
+os.environ["FREEFLOAT_TEST_RUN"] = _MARK = uuid.uuid4().hex
 
 
 def new_domain():
@@ -66,6 +68,14 @@ def is_alive(pid):
     with suppress(OSError):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     return False
+
+
+def kill_leftovers(pids):
+    """Only what this process started, directly or not, since ids are used again."""
+    for pid in pids:
+        with suppress(OSError):
+            if _MARK.encode() in Path(f"/proc/{pid}/environ").read_bytes():
+                os.kill(pid, signal.SIGKILL)
 
 
 class Running:
@@ -101,8 +111,8 @@ class Running:
         with suppress(subprocess.TimeoutExpired):
             self.ctrl_c()
             self.process.wait(15)
-        for pid in filter(is_alive, [self.process.pid, *self.pids.values()]):
-            os.kill(pid, signal.SIGKILL)
+        self.process.kill()
+        kill_leftovers(self.pids.values())
         self._reader.join()
         if not self._quiet:
             print(self.output)

@@ -18,7 +18,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from ff_ros import topics
-from live import CEPHEUS, Probe, is_alive, wait_for
+from live import CEPHEUS, Probe, is_alive, kill_leftovers, wait_for
 
 KEYS = {"ctrl_c": b"\x03", "ctrl_z": b"\x1a", "ctrl_backslash": b"\x1c"}
 WAYS = [*KEYS, "closed", "SIGINT", "SIGTERM", "SIGKILL", "detached_SIGINT", "detached_SIGTERM"]
@@ -52,8 +52,7 @@ class InTerminal:
         return self
 
     def __exit__(self, *_):
-        for pid in self.alive():
-            os.kill(pid, signal.SIGKILL)
+        kill_leftovers(self.alive())
         self.process.wait()
         self.close()
         print(self._output.decode(errors="replace"))
@@ -62,7 +61,7 @@ class InTerminal:
         with suppress(OSError):
             while self._keyboard and select.select([self._keyboard], [], [], 0)[0]:
                 self._output += os.read(self._keyboard, 65536)
-        started = map(int, re.findall(rb"started with pid \[(\d+)", self._output))
+        started = map(int, re.findall(rb"started with pid \[(\d+)\]", self._output))
         return list(filter(is_alive, [self.process.pid, *started]))
 
     def close(self):
