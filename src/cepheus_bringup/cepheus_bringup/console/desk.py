@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Request = dict[str, Any]
 
 _ALWAYS = ("stop", "off")
+_STOP_CAUSE = "Stop was pressed in the console."
 _OLDEST = 3 * STALE  # s from the frame that a user saw, to the request
 _STEPS_KEPT = 3
 _CURVE_POINTS = 400
@@ -42,8 +43,13 @@ class Desk:
         steps: The latest step responses, newest first, as the page shows them.
     """
 
-    def __init__(self, watch: Watch, send_step: Callable[[Array, Array], None]) -> None:
-        self._watch, self._send_step = watch, send_step
+    def __init__(
+        self,
+        watch: Watch,
+        send_step: Callable[[Array, Array], None],
+        send_stop: Callable[[str], None],
+    ) -> None:
+        self._watch, self._send_step, self._send_stop = watch, send_step, send_stop
         self.client: Client | None = None
         self.steps: list[dict[str, Any]] = []
         self._stepping = threading.Lock()
@@ -67,6 +73,9 @@ class Desk:
         """
         if request["do"] not in _ALWAYS:
             self._check(request)
+        elif self.client is None:  # It may find the controller seconds after the page shows it.
+            self._send_stop(_STOP_CAUSE)
+            raise FreefloatError("A stop was sent, but the console cannot confirm it.")
         if self.client is None:
             raise FreefloatError("The console has not reached a controller.")
         return self._actions[request["do"]](self.client, request)
@@ -99,7 +108,7 @@ class Desk:
             raise FreefloatError("The law has changed to one of another kind.")
 
     def _stop(self, client: "Client", _: Request) -> str:
-        client.stop("Stop was pressed in the console.")
+        client.stop(_STOP_CAUSE)
         return ""
 
     def _enable(self, on: bool, client: "Client", _: Request) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from rcl_interfaces.msg import ParameterEvent
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, String
 
 from cepheus_bringup.client.client import Client
 from cepheus_bringup.console.desk import Desk
@@ -44,7 +44,10 @@ class ConsoleNode(StackNode):
         super().__init__("console")
         robot, self._setup = parameters.declare_robot(self), parameters.declare(self, Setup())
         self._watch = watch = Watch(robot)
-        self._desk = Desk(watch, StepSender(self, watch))
+        stops = self.create_publisher(String, topics.STOP, 1)
+        self._desk = Desk(
+            watch, StepSender(self, watch), lambda cause: stops.publish(String(data=cause))
+        )
         place = [self.get_namespace().strip("/"), "simulated" * self._setup.simulated]
         self._page = page = Page(watch, self._desk, ", ".join(filter(None, place)))
         self._lateness = Lateness()
