@@ -12,7 +12,7 @@ from typing import Any
 import rclpy
 from rclpy.node import Node
 
-_LONGEST_WAIT = 2.0  # s
+_LONGEST_WAIT = 4.0  # s. A process may show only with its next announcement, which comes every 3 s.
 _SETTLING = 0.1  # s from a participant's first endpoint to its last
 
 

@@ -7,6 +7,9 @@ if it is killed just then, the receiver misses the watchdog's zeros for a second
 A process without that transport is safe whatever the others use. Under the discovery range
 `LOCALHOST`, though, rmw_fastrtps adds it whatever the profile says. So there the range becomes
 `SYSTEM_DEFAULT`, which adds nothing, and a profile does what `LOCALHOST` would have done.
+
+The profiles also announce a process every 0.4 s, in place of every 3 s. Fast DDS answers a newcomer
+once, often before that listens, and it then has to wait for the next announcement.
 """
 
 import hashlib

@@ -34,7 +34,7 @@ T = TypeVar("T")
 Named = tuple[str, Callable[[], None]]
 """A goal's name, and what publishes it."""
 
-_SETTLE = 0.5  # s without a new node, after which all that run are taken to be known
+_SETTLE = 0.7  # s without a new node, in which every stack has announced itself: see `transport`
 _SOON = 2.0  # s
 _ASK_AGAIN = 2.0  # s
 _OUTLETS = {

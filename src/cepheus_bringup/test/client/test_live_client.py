@@ -3,8 +3,10 @@
 import json
 import subprocess
 import sys
+import xml.etree.ElementTree as ET
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +19,7 @@ from std_srvs.srv import SetBool
 import freefloat as ff
 from cepheus_bringup import cli
 from cepheus_bringup.client import move as move_module
-from cepheus_bringup.client.connection import Connection
+from cepheus_bringup.client.connection import _SETTLE, Connection
 from ff_ros import topics
 from live import CEPHEUS, Probe, Running, as_in_a_terminal, new_domain, wait_for
 from robots import Mujoco
@@ -293,3 +295,12 @@ assert not {"scipy", "pinocchio"} & set(sys.modules)
 """
     command = [sys.executable, "-c", script, "--ros-args", "-r", "__ns:=/mine"]
     subprocess.run(command, env=as_in_a_terminal(), check=True)
+
+
+@pytest.mark.parametrize("profile", ["loopback.xml", "peers.xml.in", "udp_only.xml"])
+def test_a_stack_announces_itself_while_a_client_looks_for_other_robots(profile):
+    period = ET.parse(Path(topics.__file__).parent / "config" / profile).find(
+        ".//{*}leaseAnnouncement"
+    )
+    seconds = int(period.findtext("{*}sec")) + 1e-9 * int(period.findtext("{*}nanosec"))
+    assert 1.5 * seconds < _SETTLE

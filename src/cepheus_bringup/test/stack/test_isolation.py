@@ -1,8 +1,11 @@
 """A simulation must never drive a robot. Here a node that has a robot's topics stands for one."""
 
 import os
+import signal
 import subprocess
 import sys
+import threading
+from dataclasses import replace
 
 import pytest
 from sensor_msgs.msg import JointState
@@ -70,6 +73,19 @@ talk = node.create_publisher(String, "talk", 10)
 node.create_timer(0.05, lambda: talk.publish(String(data=f"heard {sys.argv[1]}")))
 rclpy.spin(node)
 """
+
+
+@pytest.mark.live
+@pytest.mark.patient
+def test_a_robot_is_found_that_shows_only_with_its_next_announcement(domain, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
+    stack = replace(STACKS["control"].build({}), claimed=("/talk",))
+    with Running(sys.executable, "-c", SPEAKER, "robot", domain=domain, quiet=True) as robot:
+        robot.await_output("heard robot")
+        robot.process.send_signal(signal.SIGSTOP)
+        threading.Timer(3.0, robot.process.send_signal, [signal.SIGCONT]).start()
+        with pytest.raises(FreefloatError, match="already publishes /talk"):
+            require_solitude(stack)
 
 
 @pytest.mark.live

@@ -19,6 +19,9 @@
         <transport_id>loopback</transport_id>
       </userTransports>
       <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>400000000</nanosec></leaseAnnouncement>
+        </discovery_config>
         <initialPeersList>
           <!-- Where this host's other nodes listen: under LOCALHOST, and under SUBNET. -->
           <locator><udpv4><address>127.0.0.1</address></udpv4></locator>

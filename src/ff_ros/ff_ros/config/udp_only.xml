@@ -8,6 +8,11 @@
           <udpv4/>
         </locator>
       </defaultUnicastLocatorList>
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>400000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
     </rtps>
   </participant>
 </profiles>
