@@ -157,7 +157,7 @@ def test_the_launch_file_holds_a_pose_through_a_real_controller_manager(
         probe.move_joints(shoulder=0.5, elbow=1.0)
         wait_for(
             lambda: (
-                probe.status["joint_goal"] == "0.5 1" and probe.status["time_to_goal"] == "0.000"
+                probe.status["joint_goal"] == "0.5 1" and not float(probe.status["time_to_goal"])
             ),
             "the move",
         )
