@@ -64,7 +64,7 @@ def run(make_node: Callable[[], StackNode]) -> NoReturn:
             gc.disable()
             node.every(0.25, partial(gc.collect, 1))
             node.every(30.0, gc.collect)
-        inspect.stack(0)  # So would the first log line, for which rclpy maps all modules to files.
+        inspect.stack(1)  # So would the first log line, for which rclpy maps all modules to files.
         while not (signals or node.finished):
             node.spin_once()
     except FreefloatError as error:
