@@ -79,10 +79,11 @@ def feeding(command: tuple[str, ...], rate: float = 200) -> Iterator[Feeder]:
     """A feeder whose node is up and warm."""
     domain, context = new_domain(), rclpy.Context()
     context.init(domain_id=domain)
-    with Running(*command, domain=domain, quiet=True):
+    with Running(*command, domain=domain, quiet=True) as node:
         feeder = Feeder(context)
         while not np.isfinite(feeder.run(rate, 0.2)).all():
-            pass
+            if node.process.poll() is not None:
+                raise RuntimeError(node.output)
         feeder.run(rate, 2)
         yield feeder
         if command is not ECHO and not feeder.torque:
