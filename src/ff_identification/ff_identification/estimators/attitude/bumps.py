@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from ff_common.arrays import Array
 from ff_identification.estimators.attitude.attitude_model import AttitudeModel
@@ -119,6 +119,9 @@ def _kink(segment: Segment, residual: Array) -> tuple[float, float]:
     times = segment.trusted(segment.pose_times)
     inside = (times > times[0] + _LAG) & (times < times[-1] - _LAG)
     ahead, behind = (interpolate(times[inside] + lag, times, residual) for lag in (_LAG, -_LAG))
-    change = np.linalg.norm(ahead + behind - 2 * residual[inside], axis=1) / _LAG
-    peak = int(np.argmax(change))
-    return float(change[peak] * (change[peak] > 7 * np.median(change))), float(times[inside][peak])
+    bend = (ahead + behind - 2 * residual[inside]) / _LAG
+    change, lasting = np.linalg.norm([bend, uniform_filter1d(bend, 5, axis=0)], axis=2)
+    peak, usual = int(np.argmax(change)), np.median(change)
+    # By chance, noise passes the first test about once in an hour. It does not last, though.
+    stands_out = change[peak] > 7 * usual and lasting.max() > 5 * usual
+    return float(change[peak] * stands_out), float(times[inside][peak])
